@@ -10,8 +10,8 @@ import numpy as np
 import pyogrio
 import shapely.affinity
 
-from geocentre.maps.ground import simple_parts
-from geocentre.maps.land import LAND, STEPS_IN_A_DEGREE
+from geocentre.maps.layout.ground import simple_parts
+from geocentre.maps.layout.land import LAND, STEPS_IN_A_DEGREE
 
 
 def flattened(polygon):

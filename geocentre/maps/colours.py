@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from pyproj import CRS
 from scipy.spatial import Delaunay, KDTree
 
-from geocentre.maps.ground import Shapes, flat_anchors
+from geocentre.maps.layout.ground import Shapes, flat_anchors
 from geocentre.space import Floats, Int32s
 
 # Okabe and Ito's palette, with Paul Tol's indigo for their yellow, which is lost on a pale map.

@@ -1,4 +1,4 @@
-"""What a summary, a map, a figure and a report are all made from, so that they cannot disagree."""
+"""What a map, a figure and a report are all made from, so that they cannot disagree."""
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
@@ -8,66 +8,7 @@ from geopandas import GeoDataFrame, GeoSeries
 from shapely import Geometry
 
 from geocentre.space import Bools, Floats, Ints
-
-
-class Line(NamedTuple):
-    label: str
-    text: str
-
-
-class Written(NamedTuple):
-    """A figure as it is written, and any words that qualify it."""
-
-    text: str
-    note: str = ""
-
-    def __str__(self) -> str:
-        return f"{self.text} {self.note}".rstrip()
-
-
-class Headline(NamedTuple):
-    """A figure that leads, and what it was with the existing sites alone."""
-
-    label: str
-    text: Written
-    before: Written | None = None
-    whom: str = ""
-    """For a share, what it is a share of."""
-    way: str = ""
-    """For one trip, where it runs."""
-
-
-@dataclass(frozen=True)
-class Account:
-    """A plan in words, in the order in which a reader needs them."""
-
-    title: str
-    measure: str
-    headlines: tuple[Headline, ...]
-    findings: tuple[Line, ...]
-    """What opens and closes, and what else the figures leave unsaid."""
-    rules: tuple[Line, ...]
-    proof: tuple[Line, ...]
-    caveats: tuple[str, ...]
-    before_name: str = "before"
-
-
-class Station(NamedTuple):
-    """A centre or a closed site. `badge` is the little that fits on its marker, if anything."""
-
-    name: str
-    badge: str
-    is_nameless: bool
-    """Whether `name` only repeats the badge."""
-    is_existing: bool
-    colour: int = 0
-    """A position in the palette."""
-    places: int = 0
-    load: float = 0.0
-    capacity: float | None = None
-    longest: float = 0.0
-    share: float | None = None
-    """Of its load, within the standard."""
+from geocentre.words.account import Account, Station
 
 
 class Trip(NamedTuple):
@@ -158,3 +99,21 @@ class Atlas:
     chooser: str = ""
     """What the buttons choose."""
     changes: list[Ints] | None = None
+
+
+class Curve(NamedTuple):
+    """The share of the weight that is served within each of `costs`."""
+
+    label: str
+    costs: Floats
+    shares: Floats
+
+
+class Curves(NamedTuple):
+    """A curve for each plan, from a cost of 0 to `top`."""
+
+    curves: list[Curve]
+    top: float
+    unit: str
+    whom: str
+    standard: float | None

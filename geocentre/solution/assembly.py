@@ -10,7 +10,6 @@ from pyproj import CRS
 
 from geocentre.errors import InfeasibleError, caveats_in, name_rows, warn
 from geocentre.goals.question import Question
-from geocentre.maps.text import join_credits, one_line
 from geocentre.metrics.layer import Layer, is_unplaced, representative_points
 from geocentre.metrics.projection import transform
 from geocentre.problem.posing import Problem
@@ -24,6 +23,7 @@ from geocentre.solvers.shared.rules import UnmetRuleError
 from geocentre.solvers.shared.task import NO_ROWS, Answer, Plan, Task, UnservableError
 from geocentre.space import ROUNDING, Floats, Ints
 from geocentre.units import format_count, format_workable
+from geocentre.words.text import join_credits, one_line
 
 
 def assemble(problem: Problem, question: Question, answer: Answer, method: str) -> Solution:

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from geocentre.maps.text import one_line
 from geocentre.metrics.layer import Layer
 from geocentre.metrics.projection import WGS84, transform
 from geocentre.solution.outcome import Outcome
 from geocentre.space import ROUNDING, Floats, weighted
 from geocentre.units import format_count
+from geocentre.words.text import one_line
 
 SAME_SPOT_METRES = 50
 EARTH_RADIUS = 6_371_000

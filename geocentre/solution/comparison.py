@@ -14,9 +14,8 @@ import pandas as pd
 from geocentre.columns import spare_name
 from geocentre.errors import InputError, suggest
 from geocentre.io.writing.tables import write_table
-from geocentre.maps.ground import same_shapes
-from geocentre.maps.scene import Account, Atlas, Line
-from geocentre.maps.text import as_typed, one_line
+from geocentre.maps.layout.ground import same_shapes
+from geocentre.maps.scene import Atlas
 from geocentre.metrics.layer import Layer
 from geocentre.solution.caveats import gathered
 from geocentre.solution.drawing import Mappable, Tooltip
@@ -28,6 +27,8 @@ from geocentre.solution.scenes import coloured, scenes_of
 from geocentre.solution.solution import Solution, json_ready
 from geocentre.solution.summary import in_brief
 from geocentre.units import format_number
+from geocentre.words.account import Account, Line
+from geocentre.words.text import as_typed, one_line
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -96,7 +97,7 @@ class Comparison(Mappable):
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the share served against cost, a curve for each plan, on `ax` or a new figure."""
-        from geocentre.maps.charts import plot_curves
+        from geocentre.maps.figures.charts import plot_curves
 
         return plot_curves(curves_of(self._options), self._caveats, ax)
 
@@ -179,7 +180,7 @@ class Comparison(Mappable):
         return Atlas(dict(zip(names, scenes, strict=True)), title, "Option", changes)
 
     def _page(self, title: str | None, tiles: object, tooltip: Tooltip) -> str:
-        from geocentre.maps.report import report_page
+        from geocentre.maps.report.page import report_page
 
         has_places = Layer("demand", self._outcomes[0].rows.frame).has_geometry
         atlas = self._atlas(title) if has_places else None

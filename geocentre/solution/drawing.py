@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from geocentre.errors import InputError
 from geocentre.io.writing.atomic import check_writable, replacing
 from geocentre.maps.scene import Atlas
-from geocentre.maps.text import one_line
+from geocentre.words.text import one_line
 
 if TYPE_CHECKING:
     import folium
@@ -42,9 +42,9 @@ class Mappable(ABC):
         title
             The heading. By default it counts the centres and the places.
         """
-        from geocentre.maps import web
+        from geocentre.maps.web import folium_map
 
-        return web.draw(self._atlas(_heading(title)), tiles=tiles, tooltip=tooltip, m=m)
+        return folium_map.draw(self._atlas(_heading(title)), tiles=tiles, tooltip=tooltip, m=m)
 
     def to_html(
         self,
@@ -67,7 +67,7 @@ class Mappable(ABC):
     def _atlas(self, title: str | None) -> Atlas: ...
 
     def _page(self, title: str | None, tiles: object, tooltip: Tooltip) -> str:
-        from geocentre.maps import page
+        from geocentre.maps.web import page
 
         return page.map_page(self._atlas(title), tiles=tiles, tooltip=tooltip)
 

@@ -11,8 +11,8 @@ import pandas as pd
 
 from geocentre.columns import CENTRE_COLUMNS
 from geocentre.errors import plain
-from geocentre.maps.text import MISSING, as_typed, one_line
 from geocentre.space import Ints
+from geocentre.words.text import MISSING, as_typed, one_line
 
 NAMES = ("name", "nombre", "nome", "nom", "naam", "label", "title")
 ABOUT_SITES = re.compile(r"station|site|facility|company|unit|depot|base", re.IGNORECASE)

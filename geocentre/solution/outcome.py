@@ -8,13 +8,13 @@ import numpy as np
 from geopandas import GeoDataFrame
 
 from geocentre.goals.question import Mark, Question, Standard
-from geocentre.maps.scene import Station
 from geocentre.metrics.base import Outlines
 from geocentre.solution import frames
 from geocentre.solution.frames import Demand, ServedRows, SiteRows, Totals
 from geocentre.solution.names import label_sites
 from geocentre.solution.service import Service, as_share, backup_name
 from geocentre.space import Floats, Ints
+from geocentre.words.account import Station
 
 
 class Claim(NamedTuple):

@@ -5,8 +5,8 @@ import sys
 import unicodedata
 from collections.abc import Iterator, Sequence
 
-from geocentre.maps.scene import Account, Line
-from geocentre.maps.text import one_line
+from geocentre.words.account import Account, Line
+from geocentre.words.text import one_line
 
 LONGEST_LINE = 1000
 # Our own signs, which many a console and log file cannot take.

@@ -8,10 +8,8 @@ import numpy as np
 import pandas as pd
 from geopandas import GeoSeries
 
-from geocentre.maps import tooltips
-from geocentre.maps.contents import Cell, Curve, Curves, Report, Row, Table
-from geocentre.maps.scene import Account, Atlas, Line, Station, Written
-from geocentre.maps.text import MISSING, as_typed, format_against, join_credits, one_line
+from geocentre.maps.report.contents import Cell, Report, Row, Table
+from geocentre.maps.scene import Atlas, Curve, Curves
 from geocentre.solution import rules
 from geocentre.solution.options import Option, Part
 from geocentre.solution.outcome import Outcome
@@ -27,6 +25,8 @@ from geocentre.solution.summary import (
 )
 from geocentre.space import weighted_percentile
 from geocentre.units import format_cost, format_count, format_number, format_share
+from geocentre.words.account import Account, Line, Station, Written, load, longest_trip
+from geocentre.words.text import MISSING, as_typed, format_against, join_credits, one_line
 
 CURVE_POINTS = 600
 MOST_GROUPS = 500
@@ -223,11 +223,11 @@ def _by_station(outcome: Outcome, stations: Sequence[Station]) -> Table:
     is_weighted, standard, rows = outcome.question.terms.weight_name, outcome.standard, []
     for station, spot in zip(stations, _spots(outcome.centres.geometry), strict=True):
         places = format_count(station.places, "place") if is_weighted else ""
-        cells = [Cell(tooltips.load(station), [places])]
+        cells = [Cell(load(station), [places])]
         if standard:
             share = MISSING if station.share is None else format_share(station.share)
             cells.append(Cell(share, share=station.share))
-        cells.append(Cell(tooltips.longest_trip(station, outcome.unit, standard)))
+        cells.append(Cell(longest_trip(station, outcome.unit, standard)))
         is_known = station.is_existing and not station.is_nameless
         rows.append(Row(station.name, cells, "" if is_known else spot, station))
     within = [standard_label(outcome)] if standard else []

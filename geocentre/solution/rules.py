@@ -5,11 +5,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from geocentre.maps.ground import flat_anchors
-from geocentre.maps.scene import Line
-from geocentre.maps.tooltips import load
+from geocentre.maps.layout.ground import flat_anchors
 from geocentre.solution.outcome import Outcome
 from geocentre.units import format_cost, format_count
+from geocentre.words.account import Line, load
 
 MOST_LISTED = 8
 

@@ -6,13 +6,14 @@ import numpy as np
 import shapely
 
 from geocentre.errors import InputError
-from geocentre.maps.scene import Account, Scene, Station, Trip, Verdict
-from geocentre.maps.text import format_against
+from geocentre.maps.scene import Scene, Trip, Verdict
 from geocentre.metrics.layer import Layer
 from geocentre.solution.names import name_column
 from geocentre.solution.outcome import Outcome
 from geocentre.solution.summary import standard_label
 from geocentre.space import NO_CENTRE
+from geocentre.words.account import Account, Station
+from geocentre.words.text import format_against
 
 
 def coloured(outcomes: Sequence[Outcome]) -> list[list[Station]]:

@@ -17,7 +17,7 @@ from geocentre.columns import CENTRE_COLUMNS
 from geocentre.errors import InputError, plain
 from geocentre.goals.question import Goal
 from geocentre.io.writing.layers import write_layers
-from geocentre.maps.scene import Account, Atlas, Scene, Station
+from geocentre.maps.scene import Atlas, Scene
 from geocentre.solution.caveats import own_caveats
 from geocentre.solution.drawing import Mappable
 from geocentre.solution.outcome import Outcome
@@ -27,6 +27,7 @@ from geocentre.solution.service import as_share
 from geocentre.solution.summary import account_of
 from geocentre.space import ROUNDING
 from geocentre.units import parse_cost
+from geocentre.words.account import Account, Station
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -187,9 +188,9 @@ class Solution(Mappable):
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the plan with Matplotlib, on `ax` or on a new figure."""
-        from geocentre.maps import figures
+        from geocentre.maps.figures.plan import plot_plan
 
-        return figures.plot_plan(self._scene(), ax)
+        return plot_plan(self._scene(), ax)
 
     def to_file(self, path: str | os.PathLike[str], layer: str | None = None) -> None:
         """Write the layers ``centres``, ``demand`` and ``coverage``, or the one named `layer`.

@@ -3,14 +3,14 @@
 import math
 from collections.abc import Iterator, Mapping
 
-from geocentre.maps.scene import Account, Headline, Line, Written
-from geocentre.maps.text import format_against, one_line
 from geocentre.solution import rules
 from geocentre.solution.names import place_name
 from geocentre.solution.outcome import Outcome
 from geocentre.solution.service import Service
 from geocentre.space import NO_CENTRE, Assignment
 from geocentre.units import format_cost, format_count, format_number, format_share
+from geocentre.words.account import Account, Headline, Line, Written
+from geocentre.words.text import format_against, one_line
 
 AVERAGE_TRIP, LONGEST_TRIP, UNREACHABLE = "Average trip", "Longest trip", "Unreachable"
 NONE = Written("none")

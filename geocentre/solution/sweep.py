@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from geocentre.maps.scene import Atlas, Line
+from geocentre.maps.scene import Atlas
 from geocentre.solution import rules
 from geocentre.solution.caveats import gathered
 from geocentre.solution.drawing import Mappable
@@ -19,6 +19,7 @@ from geocentre.solution.scenes import coloured, scenes_of
 from geocentre.solution.solution import Solution
 from geocentre.solution.summary import in_brief, quality
 from geocentre.units import format_cost
+from geocentre.words.account import Line
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -62,7 +63,7 @@ class Sweep(Mappable):
 
         Under `Within`, both are drawn as the share inside.
         """
-        from geocentre.maps import charts
+        from geocentre.maps.figures import charts
 
         first, bounded = self._outcomes[0], self.table[["objective", "lower_bound"]]
         question, terms = first.question, first.question.terms

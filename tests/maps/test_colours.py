@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy.spatial import KDTree
 
-from geocentre.maps.bands import band_costs
 from geocentre.maps.colours import PALETTE, colour_centres, inherit_colours
+from geocentre.maps.layout.bands import band_costs
 from geocentre.maps.scene import Verdict
 
 

@@ -4,7 +4,7 @@ import shapely
 from geopandas import GeoSeries
 from pyproj import CRS
 
-from geocentre.maps.ground import anchors, choose_ground
+from geocentre.maps.layout.ground import anchors, choose_ground
 
 
 def placed(shapes, crs=4326, poles=True):

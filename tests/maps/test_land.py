@@ -3,8 +3,8 @@ import pytest
 import shapely
 from pyproj import CRS, Transformer
 
-from geocentre.maps.ground import Ground
-from geocentre.maps.land import land_under
+from geocentre.maps.layout.ground import Ground
+from geocentre.maps.layout.land import land_under
 
 
 def is_land(land, x, y):

@@ -6,8 +6,8 @@ import pyproj
 import shapely
 
 import geocentre as gc
-from geocentre.maps import assets
 from geocentre.maps.colours import BEYOND, MEANINGS, RAMP, WITHIN
+from geocentre.maps.web import assets
 from tests.maps.conftest import PHONE, nearest
 
 BIRKBY, COLEBY, ESKHOLM = (10.1, 60.0), (10.0, 60.08), (10.7, 60.05)

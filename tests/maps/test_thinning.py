@@ -3,9 +3,9 @@ import pytest
 import shapely
 from geopandas import GeoSeries
 
-from geocentre.maps.ground import Ground
-from geocentre.maps.streets import tabulate_streets
-from geocentre.maps.thinning import thin_outlines, thin_rows
+from geocentre.maps.layout.ground import Ground
+from geocentre.maps.layout.streets import tabulate_streets
+from geocentre.maps.layout.thinning import thin_outlines, thin_rows
 
 
 def tabulate(roads, areas):
@@ -45,7 +45,7 @@ def test_a_street_is_stored_once_however_many_reach_it():
 
 
 def test_too_many_streets_are_coarsened_without_gaps(monkeypatch):
-    monkeypatch.setattr("geocentre.maps.streets.MAX_SEGMENTS", 600)
+    monkeypatch.setattr("geocentre.maps.layout.streets.MAX_SEGMENTS", 600)
     x = np.linspace(0, 100, 1001)
     road = np.column_stack([x, np.sin(x)])
     edges = np.stack([road[:-1], road[1:]], axis=1)

@@ -106,7 +106,7 @@ def test_demand_with_no_geometry_cannot_be_mapped():
 
 
 def test_a_thinned_map_says_so_and_keeps_the_rows_that_matter(points, tmp_path, monkeypatch):
-    monkeypatch.setattr("geocentre.maps.thinning.MAX_ROWS", 50)
+    monkeypatch.setattr("geocentre.maps.layout.thinning.MAX_ROWS", 50)
     xy = np.random.default_rng(0).random((2000, 2))
     plan = gc.solve(points(xy, name=[f"place {i}." for i in range(2000)]), 5, method="greedy")
     html = page(plan, tmp_path)

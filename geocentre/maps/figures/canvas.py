@@ -9,7 +9,7 @@ import numpy as np
 
 from geocentre.errors import InputError, require
 from geocentre.maps.colours import MUTED
-from geocentre.maps.text import one_line
+from geocentre.words.text import one_line
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -12,9 +12,9 @@ from geopandas import GeoSeries
 from numpy.typing import NDArray
 
 from geocentre.errors import InputError
-from geocentre.maps import thinning
-from geocentre.maps.bands import CostBands, band_costs
-from geocentre.maps.ground import (
+from geocentre.maps.layout import thinning
+from geocentre.maps.layout.bands import CostBands, band_costs
+from geocentre.maps.layout.ground import (
     Ground,
     Shapes,
     anchors,
@@ -23,8 +23,8 @@ from geocentre.maps.ground import (
     same_shapes,
     simple_parts,
 )
+from geocentre.maps.layout.streets import Streets, tabulate_streets
 from geocentre.maps.scene import Atlas, Scene, Trip
-from geocentre.maps.streets import Streets, tabulate_streets
 from geocentre.space import Floats
 from geocentre.units import format_count
 

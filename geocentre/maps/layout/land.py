@@ -9,11 +9,11 @@ import shapely
 from pyproj import Transformer
 from pyproj.exceptions import ProjError
 
-from geocentre.maps.ground import LON_LAT, Ground, Shapes, simple_parts
+from geocentre.maps.layout.ground import LON_LAT, Ground, Shapes, simple_parts
 from geocentre.space import Floats
 
-# From Natural Earth, at 1:50 million. `static/LICENSE-land.txt` gives the source.
-LAND = files(__package__) / "static" / "land.npz"
+# From Natural Earth, at 1:50 million. `LICENSE-land.txt` gives the source.
+LAND = files(__package__) / "land.npz"
 CREDIT = "Outlines: Natural Earth"
 STEPS_IN_A_DEGREE = 100
 # Its coasts are out by a few kilometres, which would put a smaller study's places in the sea.

@@ -18,8 +18,8 @@ def study_script(map_name: str, payload: object) -> str:
     return f"geocentre.addStudy({map_name}, {text});"
 
 
-def own(name: str) -> str:
-    return (files(__package__) / "static" / name).read_text(encoding="utf-8")
+def own(name: str, package: str = "geocentre.maps.web") -> str:
+    return (files(package) / "static" / name).read_text(encoding="utf-8")
 
 
 def style() -> str:

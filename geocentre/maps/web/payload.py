@@ -6,16 +6,25 @@ from typing import Any
 import numpy as np
 
 from geocentre.columns import BACKUP_COLUMNS, DEMAND_COLUMNS
-from geocentre.maps import colours, land, tooltips
-from geocentre.maps.bands import CostBands
-from geocentre.maps.ground import MERCATOR_LIMIT
-from geocentre.maps.layout import Layout, Plan, Served
-from geocentre.maps.packing import pack_integers, pack_points, pack_runs, pack_shapes, pack_texts
-from geocentre.maps.scene import Atlas, Scene, Station
-from geocentre.maps.text import as_typed, format_against, join_credits, one_line
-from geocentre.maps.tiles import describe_tiles
+from geocentre.maps import colours
+from geocentre.maps.layout import land
+from geocentre.maps.layout.bands import CostBands
+from geocentre.maps.layout.ground import MERCATOR_LIMIT
+from geocentre.maps.layout.plans import Layout, Plan, Served
+from geocentre.maps.scene import Atlas, Scene
+from geocentre.maps.web import tooltips
+from geocentre.maps.web.packing import (
+    pack_integers,
+    pack_points,
+    pack_runs,
+    pack_shapes,
+    pack_texts,
+)
+from geocentre.maps.web.tiles import describe_tiles
 from geocentre.space import Floats, Ints
 from geocentre.units import cost_name, format_cost, format_count, format_number
+from geocentre.words.account import Station, fullness, longest_trip
+from geocentre.words.text import as_typed, format_against, join_credits, one_line
 
 Json = dict[str, Any]
 Columns = dict[Hashable, Hashable]
@@ -172,8 +181,8 @@ def _centres(plan: Plan, layout: Layout, columns: Columns) -> list[Json]:
             _site(station, plan.sites[i])
             | {
                 "colour": colours.PALETTE[station.colour],
-                "load": tooltips.fullness(station),
-                "longest": tooltips.longest_trip(station, scene.unit, scene.verdict),
+                "load": fullness(station),
+                "longest": longest_trip(station, scene.unit, scene.verdict),
                 "lines": lines,
                 "reach": pack_runs(reached),
             }

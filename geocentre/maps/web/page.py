@@ -4,11 +4,11 @@ import html
 import json
 from typing import Any
 
-from geocentre.maps import assets
-from geocentre.maps.layout import lay_out
-from geocentre.maps.payload import describe
+from geocentre.maps.layout.plans import lay_out
 from geocentre.maps.scene import Atlas
-from geocentre.maps.tiles import MAX_ZOOM
+from geocentre.maps.web import assets
+from geocentre.maps.web.payload import describe
+from geocentre.maps.web.tiles import MAX_ZOOM
 
 # The class is the one that Folium gives a map, by which scripts and styles find it.
 MAP = '<div class="folium-map" id="map"></div>'

@@ -1,10 +1,10 @@
-"""What a report holds, as figures and plain text. `report` sets it out."""
+"""What a report holds, as figures and plain text. `page` sets it out."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from geocentre.maps.scene import Atlas, Line, Station
-from geocentre.space import Floats
+from geocentre.maps.scene import Atlas, Curves
+from geocentre.words.account import Line, Station
 
 
 class Cell(NamedTuple):
@@ -28,24 +28,6 @@ class Table(NamedTuple):
     columns: list[str]
     rows: list[Row]
     caption: str = ""
-
-
-class Curve(NamedTuple):
-    """The share of the weight that is served within each of `costs`."""
-
-    label: str
-    costs: Floats
-    shares: Floats
-
-
-class Curves(NamedTuple):
-    """A curve for each plan, from a cost of 0 to `top`."""
-
-    curves: list[Curve]
-    top: float
-    unit: str
-    whom: str
-    standard: float | None
 
 
 class Report(NamedTuple):

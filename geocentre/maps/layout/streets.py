@@ -14,8 +14,8 @@ from geopandas import GeoSeries
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from geocentre.maps.ground import Ground, Shapes, simple_parts
-from geocentre.maps.thinning import thin_outlines
+from geocentre.maps.layout.ground import Ground, Shapes, simple_parts
+from geocentre.maps.layout.thinning import thin_outlines
 from geocentre.space import Floats
 
 MAX_SEGMENTS = 300_000

@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import shapely
 
-from geocentre.maps import canvas
-from geocentre.maps.bands import CostBands
-from geocentre.maps.canvas import matplotlib
 from geocentre.maps.colours import INK, MEANINGS, MUTED, PALETTE, ROAD
-from geocentre.maps.ground import has_place
-from geocentre.maps.layout import Plan
-from geocentre.maps.text import join_credits, one_line
-from geocentre.maps.tooltips import fullness
+from geocentre.maps.figures import canvas
+from geocentre.maps.figures.canvas import matplotlib
+from geocentre.maps.layout.bands import CostBands
+from geocentre.maps.layout.ground import has_place
+from geocentre.maps.layout.plans import Plan
 from geocentre.units import format_cost, format_number
+from geocentre.words.account import fullness
+from geocentre.words.text import join_credits, one_line
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

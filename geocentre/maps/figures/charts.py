@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from geocentre.maps.bands import ticks
-from geocentre.maps.canvas import drawing_on, footnote, legend, matplotlib
 from geocentre.maps.colours import INK, PALETTE, ROAD, curve_style
-from geocentre.maps.contents import Curves
+from geocentre.maps.figures.canvas import drawing_on, footnote, legend, matplotlib
+from geocentre.maps.layout.bands import ticks
+from geocentre.maps.scene import Curves
 from geocentre.units import cost_name, format_cost
 
 if TYPE_CHECKING:

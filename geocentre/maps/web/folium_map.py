@@ -8,11 +8,11 @@ from branca.element import Element, MacroElement
 from folium.template import Template
 
 from geocentre.errors import InputError
-from geocentre.maps import assets
-from geocentre.maps.layout import lay_out
-from geocentre.maps.page import map_options, title_of
-from geocentre.maps.payload import describe
+from geocentre.maps.layout.plans import lay_out
 from geocentre.maps.scene import Atlas
+from geocentre.maps.web import assets
+from geocentre.maps.web.page import map_options, title_of
+from geocentre.maps.web.payload import describe
 
 
 def draw(atlas: Atlas, *, tiles: object, tooltip: object, m: folium.Map | None) -> folium.Map:

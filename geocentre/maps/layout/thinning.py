@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from geocentre.maps.ground import Shapes, has_place
+from geocentre.maps.layout.ground import Shapes, has_place
 from geocentre.space import Floats
 
 MAX_ROWS = 50_000

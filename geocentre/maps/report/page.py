@@ -3,16 +3,17 @@
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 
-from geocentre.maps import assets
-from geocentre.maps.bands import ticks
 from geocentre.maps.colours import PALETTE, curve_style, text_colour_on
-from geocentre.maps.contents import Cell, Curve, Curves, Report, Row, Table
-from geocentre.maps.layout import lay_out
-from geocentre.maps.page import MAP, document
-from geocentre.maps.payload import describe
-from geocentre.maps.scene import Line, Station
-from geocentre.maps.text import one_line
+from geocentre.maps.layout.bands import ticks
+from geocentre.maps.layout.plans import lay_out
+from geocentre.maps.report.contents import Cell, Report, Row, Table
+from geocentre.maps.scene import Curve, Curves
+from geocentre.maps.web import assets
+from geocentre.maps.web.page import MAP, document
+from geocentre.maps.web.payload import describe
 from geocentre.units import cost_name, format_cost
+from geocentre.words.account import Line, Station
+from geocentre.words.text import one_line
 
 # More would not fit across a sheet of A4.
 MOST_COLUMNS = 6
@@ -53,7 +54,8 @@ def report_page(report: Report, *, tiles: object, tooltip: object) -> str:
         _section("By station", _side_by_side(report.stations), id_="stations"),
         _section("Method, proof and caveats", *_method(report, credits), id_="method"),
     )
-    return document(report.title, body, assets.own("report.css") + assets.own("print.css"), payload)
+    style = "".join(assets.own(name, __package__) for name in ("report.css", "print.css"))
+    return document(report.title, body, style, payload)
 
 
 def _section(heading: str, *parts: Html, id_: str) -> Html:

@@ -1,15 +1,15 @@
 """What the map says of a row or a centre. It is all plain text, which the page never parses."""
 
-import math
 from collections.abc import Hashable, Iterator
 
 import pandas as pd
 
 from geocentre.columns import CENTRE_COLUMNS
 from geocentre.errors import InputError, suggest
-from geocentre.maps.scene import Line, Scene, Station
-from geocentre.maps.text import MISSING, Limit, as_typed, format_against, one_line
-from geocentre.units import format_count, format_number, format_share
+from geocentre.maps.scene import Scene
+from geocentre.units import format_count, format_share
+from geocentre.words.account import Line, Station, load, longest_trip
+from geocentre.words.text import MISSING, as_typed, one_line
 
 LONGEST_HEADING = 200
 
@@ -72,23 +72,3 @@ def _station_lines(station: Station, scene: Scene) -> Iterator[Line]:
     if scene.verdict and station.share is not None:
         yield Line(scene.verdict.label, format_share(station.share))
     yield Line("Longest trip", longest_trip(station, scene.unit, scene.verdict))
-
-
-def longest_trip(station: Station, unit: str, standard: Limit | None) -> str:
-    return format_against(station.longest, unit, standard) if station.load else MISSING
-
-
-def load(station: Station) -> str:
-    """The weight that a centre serves, out of what it can.
-
-    >>> load(Station("Quay", "", False, True, load=4000, capacity=4100))
-    '4,000 of 4,100'
-    """
-    limit = f" of {format_number(station.capacity or 0)}" if fullness(station) else ""
-    return format_number(station.load) + limit
-
-
-def fullness(station: Station) -> str:
-    if not station.capacity or station.capacity == math.inf:
-        return ""
-    return f"{math.floor(100 * station.load / station.capacity + 1e-9)}% full"

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from geocentre.maps.ground import Shapes, simple_parts
+from geocentre.maps.layout.ground import Shapes, simple_parts
 from geocentre.space import Floats
 
 # None of these needs escaping in JSON, HTML or a template.

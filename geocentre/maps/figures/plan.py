@@ -5,8 +5,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import shapely
 
-from geocentre.maps import canvas, captions
-from geocentre.maps.canvas import matplotlib
 from geocentre.maps.colours import (
     COAST,
     INK,
@@ -18,9 +16,11 @@ from geocentre.maps.colours import (
     SEA,
     text_colour_on,
 )
-from geocentre.maps.ground import Shapes, simple_parts
-from geocentre.maps.land import CREDIT, Land, land_under
-from geocentre.maps.layout import Layout, Plan, lay_out
+from geocentre.maps.figures import canvas, captions
+from geocentre.maps.figures.canvas import matplotlib
+from geocentre.maps.layout.ground import Shapes, simple_parts
+from geocentre.maps.layout.land import CREDIT, Land, land_under
+from geocentre.maps.layout.plans import Layout, Plan, lay_out
 from geocentre.maps.scene import Atlas, Scene
 
 if TYPE_CHECKING:

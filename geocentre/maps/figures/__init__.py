@@ -1,0 +1,1 @@
+"""Matplotlib figures: a `plan` with its `captions`, and `charts` of sweeps and comparisons."""

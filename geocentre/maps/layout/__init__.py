@@ -1,0 +1,1 @@
+"""Scenes laid on the ground, for the web map and the figures alike. Start with `plans`."""

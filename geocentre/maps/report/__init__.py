@@ -1,0 +1,1 @@
+"""The report of a comparison. `contents` is what it holds, and `page` sets that out."""

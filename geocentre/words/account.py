@@ -1,0 +1,88 @@
+"""A plan in words. The summary, the map, the figure and the report all show this one account."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from geocentre.units import format_number
+from geocentre.words.text import MISSING, Limit, format_against
+
+
+class Line(NamedTuple):
+    label: str
+    text: str
+
+
+class Written(NamedTuple):
+    """A figure as it is written, and any words that qualify it."""
+
+    text: str
+    note: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.text} {self.note}".rstrip()
+
+
+class Headline(NamedTuple):
+    """A figure that leads, and what it was with the existing sites alone."""
+
+    label: str
+    text: Written
+    before: Written | None = None
+    whom: str = ""
+    """For a share, what it is a share of."""
+    way: str = ""
+    """For one trip, where it runs."""
+
+
+@dataclass(frozen=True)
+class Account:
+    """A plan in words, in the order in which a reader needs them."""
+
+    title: str
+    measure: str
+    headlines: tuple[Headline, ...]
+    findings: tuple[Line, ...]
+    """What opens and closes, and what else the figures leave unsaid."""
+    rules: tuple[Line, ...]
+    proof: tuple[Line, ...]
+    caveats: tuple[str, ...]
+    before_name: str = "before"
+
+
+class Station(NamedTuple):
+    """A centre or a closed site. `badge` is the little that fits on its marker, if anything."""
+
+    name: str
+    badge: str
+    is_nameless: bool
+    """Whether `name` only repeats the badge."""
+    is_existing: bool
+    colour: int = 0
+    """A position in the palette."""
+    places: int = 0
+    load: float = 0.0
+    capacity: float | None = None
+    longest: float = 0.0
+    share: float | None = None
+    """Of its load, within the standard."""
+
+
+def longest_trip(station: Station, unit: str, standard: Limit | None) -> str:
+    return format_against(station.longest, unit, standard) if station.load else MISSING
+
+
+def load(station: Station) -> str:
+    """The weight that a centre serves, out of what it can.
+
+    >>> load(Station("Quay", "", False, True, load=4000, capacity=4100))
+    '4,000 of 4,100'
+    """
+    limit = f" of {format_number(station.capacity or 0)}" if fullness(station) else ""
+    return format_number(station.load) + limit
+
+
+def fullness(station: Station) -> str:
+    if not station.capacity or station.capacity == math.inf:
+        return ""
+    return f"{math.floor(100 * station.load / station.capacity + 1e-9)}% full"
