@@ -1,8 +1,8 @@
-"""What a release promises, observed by running it.
+"""What release 0.1.0 promises, observed by running it.
 
-`python -m tests.release.record` wrote the folder `files` at commit f295238, which is release 0.1.0
-and format version 1. Those files are never written again: a later release adds a folder of its own.
-The town in them is made up.
+`python -m tests.release.record_0_1` wrote the folder `0.1.0` at commit f295238, which is that
+release and format version 1. Those files are never written again: a later release adds a folder of
+its own. The town in them is made up.
 """
 
 import inspect
@@ -22,7 +22,7 @@ from click.testing import CliRunner
 import geocentre as gc
 from geocentre.cli import main
 
-FILES = Path(__file__).with_name("files")
+FILES = Path(__file__).with_name("0.1.0")
 SUFFIXES = ("geojson", "parquet", "csv")
 LAYERS = ("centres", "demand", "coverage")
 HOMES, ROADS = "town.gpkg::homes --weight people", "--roads town.gpkg::roads"

@@ -1,4 +1,4 @@
-"""Programs written against the release keep working, and the files that it wrote still open."""
+"""Programs written against release 0.1.0 keep working, and the files that it wrote still open."""
 
 import json
 
@@ -6,8 +6,9 @@ import pandas as pd
 import pytest
 
 import geocentre as gc
-from tests.release import record
-from tests.release.record import FILES, LAYERS, OBSERVERS, SUFFIXES
+from tests.release import record_0_1 as record
+from tests.release.promises import broken, newly_required
+from tests.release.record_0_1 import FILES, LAYERS, OBSERVERS, SUFFIXES
 
 PROMISES = json.loads((FILES / "promises.json").read_text())
 CENTRES = [("plan.gpkg", "centres"), *((f"centres.{suffix}", None) for suffix in SUFFIXES)]
@@ -17,18 +18,6 @@ DEMAND = [("plan.gpkg", "demand"), *((f"demand.{suffix}", None) for suffix in SU
 @pytest.fixture(autouse=True)
 def in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-
-
-def broken(promised, found, where=()):
-    """Each promise that is not kept. A mapping may gain keys; nothing else may change."""
-    if isinstance(promised, dict) and isinstance(found, dict):
-        for key, part in promised.items():
-            yield from broken(part, found.get(key, "<gone>"), (*where, key))
-    elif isinstance(promised, list) and isinstance(found, list) and len(promised) == len(found):
-        for at, pair in enumerate(zip(promised, found, strict=True)):
-            yield from broken(*pair, (*where, at))
-    elif found != (pytest.approx(promised, rel=1e-7) if isinstance(promised, float) else promised):
-        yield where, promised, found
 
 
 def test_a_lost_key_or_a_changed_value_counts_as_broken_and_a_new_key_does_not():
@@ -43,11 +32,7 @@ def test_what_the_release_did_it_still_does(observe):
 
 @pytest.mark.parametrize("observe", [record.signatures, record.flags])
 def test_whatever_a_released_call_has_gained_is_optional(observe):
-    now = observe()
-    for call, promised in PROMISES[observe.__name__].items():
-        for name in now[call].keys() - promised.keys():
-            assert now[call][name]["default"] != "required", (call, name)
-            assert now[call][name].get("position") is None, (call, name)
+    assert list(newly_required(PROMISES[observe.__name__], observe())) == []
 
 
 @pytest.mark.parametrize(("name", "layer"), CENTRES)
