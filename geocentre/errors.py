@@ -7,21 +7,27 @@ import warnings
 from collections.abc import Collection, Iterable, Iterator, Mapping, MutableMapping
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
-from itertools import islice
 from types import FrameType, ModuleType
 from typing import Any
 
-LABELS_SHOWN = 5
+from geocentre.messages import Message, Rows, Text, dumps, loads
+from geocentre.messages import plain as plain
 
-_collected: ContextVar[list[str] | None] = ContextVar("caveats", default=None)
+_collected: ContextVar[list[Message] | None] = ContextVar("caveats", default=None)
 
 
 class InputError(ValueError):
     """An argument or a file cannot be used as it is. The message says what to change."""
 
+    def __init__(self, *fact: Text, remedy: Text = ()) -> None:
+        super().__init__(Message(*fact, remedy=remedy))
+
 
 class InfeasibleError(ValueError):
     """It is proven that no choice among the allowed sites serves the demand as asked."""
+
+    def __init__(self, *fact: Text, remedy: Text = ()) -> None:
+        super().__init__(Message(*fact, remedy=remedy))
 
 
 class GeocentreWarning(UserWarning):
@@ -29,7 +35,7 @@ class GeocentreWarning(UserWarning):
 
 
 @contextmanager
-def collecting_caveats() -> Iterator[list[str]]:
+def collecting_caveats() -> Iterator[list[Message]]:
     """Gather every `caveat` and warning of a block, to travel with what the block makes.
 
     >>> with collecting_caveats() as caveats:
@@ -39,7 +45,7 @@ def collecting_caveats() -> Iterator[list[str]]:
     >>> caveats_in(metadata)
     ['Speeds are assumed.']
     """
-    caveats: list[str] = []
+    caveats: list[Message] = []
     token = _collected.set(caveats)
     try:
         yield caveats
@@ -48,52 +54,46 @@ def collecting_caveats() -> Iterator[list[str]]:
 
 
 def attach_caveats(metadata: MutableMapping[Any, Any], caveats: Iterable[str]) -> None:
-    """Add to a frame's `attrs` or a graph's `graph`, as one text, which any file format holds."""
-    if together := dict.fromkeys([*caveats_in(metadata), *caveats]):
-        metadata["caveats"] = "\n".join(together)
+    """Add to a frame's `attrs` or a graph's `graph`, as texts, which any file format holds."""
+    if together := dict.fromkeys([*caveats_in(metadata), *map(Message, caveats)]):
+        metadata["caveats"] = "\n".join(map(_on_one_line, together))
+        metadata["caveat_parts"] = dumps(together)
 
 
-def caveats_in(metadata: Mapping[Any, Any]) -> list[str]:
-    text = metadata.get("caveats")
-    return text.splitlines() if isinstance(text, str) else []
+def caveats_in(metadata: Mapping[Any, Any]) -> list[Message]:
+    """The lines of ``caveats``, which a user may have edited, each with its parts if known."""
+    text, known = metadata.get("caveats"), {}
+    if not isinstance(text, str):
+        return []
+    with suppress(KeyError, TypeError, ValueError):  # Older files have the sentences alone.
+        known = {_on_one_line(message): message for message in loads(metadata["caveat_parts"])}
+    return [known.get(line) or Message(line) for line in text.splitlines()]
 
 
-def caveat(message: str) -> None:
+def _on_one_line(text: str) -> str:
+    return " ".join(text.splitlines())
+
+
+def caveat(*fact: Text, remedy: Text = ()) -> None:
     """Record something that a reader of the result must know, with no warning now."""
     if (caveats := _collected.get()) is not None:
-        caveats.append(" ".join(message.splitlines()))
+        caveats.append(Message(*fact, remedy=remedy).without_folders())
 
 
-def warn(message: str) -> None:
+def warn(*fact: Text, remedy: Text = ()) -> None:
     """Record a caveat, and warn of it from the first line outside this package."""
+    message = Message(*fact, remedy=remedy)
     caveat(message)
     level = 1
     frame: FrameType | None = sys._getframe()
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] == __package__:
         frame, level = frame.f_back, level + 1
     with suppress(ValueError):  # Raised if stderr is closed.
-        warnings.warn(message, GeocentreWarning, stacklevel=level)
+        warnings.warn(GeocentreWarning(message), stacklevel=level)
 
 
 def name_rows(labels: Collection[object], noun: str = "row") -> str:
-    """Name the first few of `labels`, and count them.
-
-    >>> name_rows(["north"])
-    "row 'north'"
-    >>> name_rows(range(8), "edge")
-    '8 edges (0, 1, 2, 3, 4, …)'
-    """
-    shown = ", ".join(repr(plain(label)) for label in islice(labels, LABELS_SHOWN))
-    if len(labels) == 1:
-        return f"{noun} {shown}"
-    return f"{len(labels):,} {noun}s ({shown}{', …' if len(labels) > LABELS_SHOWN else ''})"
-
-
-def plain(value: object) -> object:
-    """Turn NumPy scalars into Python's, which print as the user would type them."""
-    if isinstance(value, tuple):
-        return tuple(plain(part) for part in value)
-    return value.item() if hasattr(value, "item") else value
+    return str(Rows(labels, noun))
 
 
 def suggest(name: object, known: Iterable[object]) -> str:

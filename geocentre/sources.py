@@ -42,7 +42,7 @@ class InMemory:
         plan = Choice(problem.task, 0).plan([], lambda costs: 0.0)
         if (unreachable := plan.assignment.cost == np.inf).any():
             rows = problem.layers.demand.rows(unreachable)
-            warn(f"No site reaches {rows}, whose cost is infinite.")
+            warn("No site reaches ", rows, ", whose cost is infinite.")
         return assemble(problem, WorstQuestion(problem.terms), Answer(plan, None), "evaluate")
 
     def answer(self, goal: Goal, counts: Sequence[int], run: Run) -> list[Solution]:

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from geocentre.errors import collecting_caveats, warn
 from geocentre.goals.fewest import Fewest
 from geocentre.goals.question import Goal, Run
+from geocentre.messages import Message
 from geocentre.metrics.base import Metric
 from geocentre.problem import arguments
 from geocentre.problem.layers import as_layer, has_rows, in_memory
@@ -262,7 +263,7 @@ def _place(
     short = [p for p in counts if solutions[p]._n_new < p and not brief.rules.close]
     for p in short:
         placed = format_count(solutions[p]._n_new, "new centre")
-        message = f"Placed {placed}, not p={p}: a further one would bring no row closer."
+        message = Message(f"Placed {placed}, not {p}: a further one would bring no place closer.")
         solutions[p] = solutions[p]._with_caveats([message])
         if p == short[0]:
             warn(message)

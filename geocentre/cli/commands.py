@@ -15,6 +15,7 @@ from geocentre.cli.inputs import Inputs
 from geocentre.cli.messages import plain_messages, show, tell
 from geocentre.cli.outputs import Outputs, Result
 from geocentre.errors import InputError, suggest
+from geocentre.messages import Argument
 from geocentre.problem import arguments
 from geocentre.problem.rules import GivenRules
 from geocentre.solution import comparison
@@ -129,7 +130,13 @@ def compare(sites: tuple[str, ...], by: str | None, standard: Any, **given: Any)
     def score_each(demand: Any, sites: dict[str, Any], **shared: Any) -> Result:
         column = column_meant(by, demand)
         if column is not None and column not in demand.columns:
-            raise InputError(f"DEMAND has no column {by!r} for --by. {suggest(by, demand.columns)}")
+            raise InputError(
+                Argument("demand"),
+                f" has no column {by!r} for ",
+                Argument("by"),
+                ".",
+                remedy=suggest(by, demand.columns),
+            )
         plans = {name: study.evaluate(demand, layer, **shared) for name, layer in sites.items()}
         return comparison.compare(plans, standard=standard, by=column)
 
@@ -156,8 +163,17 @@ def check_search(given: dict[str, Any]) -> None:
     arguments.check_run(given["time_limit"], given["seed"])
     if given.get("method") == "threshold" and given["candidates"] not in (None, "anywhere"):
         raise InputError(
-            "--method threshold places centres at demand rows, so it cannot take --candidates "
-            f"'{given['candidates']}'. Use --method refined or exact."
+            Argument("method", "threshold"),
+            " places centres at demand rows, so it cannot take ",
+            Argument("candidates", given["candidates"]),
+            ".",
+            remedy=(
+                "Use ",
+                Argument("method", "refined"),
+                " or ",
+                Argument("method", "exact"),
+                ".",
+            ),
         )
 
 

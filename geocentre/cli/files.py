@@ -11,11 +11,11 @@ from typing import Any, NamedTuple, TypeVar
 
 import pandas as pd
 
-from geocentre.cli.messages import reworded
 from geocentre.errors import InputError
 from geocentre.io.files import datasets
 from geocentre.io.files.options import Options
 from geocentre.io.files.paths import existing_path
+from geocentre.messages import Argument, Either, Message, message_of
 
 T = TypeVar("T")
 
@@ -60,7 +60,10 @@ def name_files(texts: Sequence[str]) -> dict[str, File]:
         for (name, file), brief in zip(pairs, short, strict=True)
     }
     if len(named) < len(texts):
-        raise InputError("Two plans have the same name. Give each its own: --sites NAME=FILE.")
+        raise InputError(
+            "Two plans have the same name.",
+            remedy=("Give each its own: ", Argument("sites", "NAME=FILE"), "."),
+        )
     return named
 
 
@@ -109,13 +112,15 @@ class Settings:
         while True:
             values |= {name: spare.pop(name) for name in asked & spare.keys()}
             outcome, said = _attempt(partial(reader, file.path, layer=file.layer, **values))
-            asked = {name for message in said for name in _flags_in(message, names)}
+            asked = {name for message in said for name in _asked_for(message, names)}
             if not any(spare.get(name) for name in asked):
                 break
         for message in said:
-            if not is_demand and _flags_in(message, names):
+            if not is_demand and _asked_for(message, names):
                 hint = f"To serve this file alone, put '{Path(file.path).name}=' before the value."
-                message.args = (f"{message} {hint}",)
+                message.args = (
+                    Message(message_of(message), remedy=Either(command=hint, dialog="")),
+                )
             if not isinstance(message, Warning):
                 raise message
             warnings.warn(message, stacklevel=1)
@@ -133,8 +138,8 @@ def _attempt(read: Callable[[], Any]) -> tuple[Any, list[Exception]]:
     return outcome, [*held, *errors]
 
 
-def _flags_in(message: Exception, names: Sequence[str]) -> set[str]:
-    return set(re.findall(r"--([a-z]+)\b", reworded(message))).intersection(names)
+def _asked_for(message: Exception, names: Sequence[str]) -> set[str]:
+    return message_of(message).arguments.intersection(names)
 
 
 def _is_plainly_utf8(file: File) -> bool:

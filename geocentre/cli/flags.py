@@ -8,6 +8,8 @@ import click
 
 from geocentre.cli import values
 from geocentre.cli.inputs import METRICS
+from geocentre.cli.wording import voice_of
+from geocentre.messages import message_of, speaking
 from geocentre.solvers.methods import METHODS
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -28,18 +30,21 @@ def add(*groups: Sequence[Flag]) -> Callable[[Command], Command]:
 def flag(usage: str, meaning: str, parse: Any = str, **options: Any) -> Flag:
     """An option that takes a value, declared as its help shows it: "--seed N"."""
     name, metavar = usage.split()
-    kind = _explained(parse) if inspect.isfunction(parse) else parse
+    kind = _explained(parse, name) if inspect.isfunction(parse) else parse
     return click.option(name, metavar=metavar, help=meaning, type=kind, **options)
 
 
-def _explained(parse: Callable[[str], Any]) -> Callable[[str], Any]:
+def _explained(parse: Callable[[str], Any], name: str) -> Callable[[str], Any]:
     """Keep the reason for a refusal, which older versions of Click drop."""
 
     def checked(text: str) -> Any:
         try:
             return parse(text)
         except ValueError as error:
-            raise click.BadParameter(str(error)) from error
+            voice = voice_of(click.get_current_context())
+            with speaking(voice):
+                reason = message_of(error).told()
+            raise click.BadParameter(reason, param_hint=voice.setting(name)) from error
 
     return checked
 

@@ -16,6 +16,7 @@ from geocentre.io.files.paths import existing_path
 from geocentre.io.gis.bbox import parse_bbox
 from geocentre.io.layers import load_layer, read_table
 from geocentre.io.roads.reading import load_roads, only_layer_of_lines
+from geocentre.messages import Argument, FileName
 from geocentre.metrics.base import Metric
 from geocentre.metrics.euclidean import Euclidean
 from geocentre.metrics.geodesic import Geodesic
@@ -66,26 +67,41 @@ class Inputs:
         """Refuse flags that contradict each other or would have no effect."""
         if len(ways := self._given("roads", "costs", "metric")) > 1:
             first, second, *_ = ways
-            raise InputError(f"{first}= and {second}= are two ways to measure. Give one of them.")
-        for_roads = [f"{name}=" for name in self._given(*NETWORK_FLAGS, "vehicle", "speed")]
+            raise InputError(
+                Argument(first),
+                " and ",
+                Argument(second),
+                " are two ways to measure.",
+                remedy="Give one of them.",
+            )
+        for_roads = [Argument(name) for name in self._given(*NETWORK_FLAGS, "vehicle", "speed")]
         if self.costs is not None and self.unit is not None:
-            for_roads.remove("unit=")
+            for_roads.remove(Argument("unit"))
         if self.candidates == "junctions":
-            for_roads.append("--candidates junctions")
+            for_roads.append(Argument("candidates", "junctions"))
         if for_roads and self.roads is None:
             raise InputError(
-                f"{for_roads[0]} applies only along roads. Add --roads FILE, or drop it."
+                for_roads[0],
+                " applies only along roads.",
+                remedy=("Add ", Argument("roads"), ", or drop it."),
             )
         if 0 < len(self._given("costs", "cost_columns")) < 2 or (self.costs and not self.id):
             raise InputError(
-                "A table of costs needs --costs FILE, --cost-columns DEMAND,SITE,COST to name its "
-                "columns, and --id COLUMN to name the layers' column of the same ids."
+                "A table of costs needs ",
+                Argument("costs", "FILE"),
+                ", ",
+                Argument("cost_columns", "DEMAND,SITE,COST"),
+                " to name its columns, and ",
+                Argument("id", "COLUMN"),
+                " to name the layers' column of the same ids.",
             )
         parse_bbox(self.bbox)
         word = self.candidates
         if word and word.isalpha() and word not in KEYWORDS and not Path(word).exists():
             raise InputError(
-                f"--candidates {word} is no file or keyword. {suggest(word, KEYWORDS)}"
+                Argument("candidates", word),
+                " is no file or keyword.",
+                remedy=suggest(word, KEYWORDS),
             )
 
     def files(self) -> list[File]:
@@ -132,16 +148,26 @@ class Inputs:
             if self.costs is None or needs_places or self.bbox or self._settings.own("x", file):
                 raise
             frame = self._settings.read(file, read_table, TEXT_FLAGS)
-            tell(f"Reading {file} without coordinates")
+            tell("Reading ", FileName(file.path), " without coordinates")
         column = self._settings.own("id", file) or self._settings.shared("id")
         if column is None and self.costs is not None:
-            raise InputError(f"--costs needs the ids of '{file}' too. Add --id '{file}=COLUMN'.")
+            raise InputError(
+                Argument("costs"),
+                " needs the ids of ",
+                FileName(str(file)),
+                " too.",
+                remedy=("Add ", Argument("id", f"{file}=COLUMN"), "."),
+            )
         return frame if column is None else labelled(frame, column, file)
 
     def _weight_of(self, demand: pd.DataFrame) -> str | None:
         weight = column_meant(self.weight, demand)
         if weight is None and demand.attrs.get("is_raster"):
-            tell("Each cell is weighted by its value. To count cells equally, add --weight none.")
+            tell(
+                "Each cell is weighted by its value. To count cells equally, add ",
+                Argument("weight", "none"),
+                ".",
+            )
             return "value"
         return None if weight == "none" and weight not in demand.columns else weight
 
@@ -155,13 +181,20 @@ class Inputs:
         return cost_matrix(table, self.cost_columns, self.unit or "", places, list(sites.items()))
 
     def _read_roads(self, text: str) -> RoadNetwork:
-        tell(f"Reading the roads in {text}")
+        tell("Reading the roads in ", FileName(text))
         load = partial(load_roads, fallback_crs=self.crs, **self._given("vehicle", "speed", "bbox"))
         graph = self._settings.read(File.parse(text), load, TEXT_FLAGS)
         is_timed = any("travel_time" in edge for _, _, edge in graph.edges(data=True))
         if self.cost == "travel_time" and not is_timed:
             raise InputError(
-                f"'{text}' has no travel times. Give --speed KMH, or give centrelines a column "
-                "'speed_kph' or 'speed_mph'. Or leave out --cost, to measure length."
+                FileName(text),
+                " has no travel times.",
+                remedy=(
+                    "Give ",
+                    Argument("speed"),
+                    ", or give centrelines a column 'speed_kph' or 'speed_mph'. Or use ",
+                    Argument("cost", "length"),
+                    ".",
+                ),
             )
         return RoadNetwork(graph, **self._given(*NETWORK_FLAGS))

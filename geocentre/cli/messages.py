@@ -4,11 +4,13 @@ import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from typing import Any
 
 import click
 
-from geocentre.cli.wording import in_flags
+from geocentre.cli.wording import voice_of
 from geocentre.errors import GeocentreWarning, InfeasibleError, InputError
+from geocentre.messages import Message, Text, message_of, speaking
 
 
 class Refusal(click.ClickException):
@@ -28,34 +30,26 @@ def plain_messages() -> Iterator[None]:
     """Show each warning as one line, and an error that the user can mend without its traceback."""
     shown = set()
 
-    def show_warning(message: Warning | str, *_: object, **__: object) -> None:
-        line = " ".join(reworded(message).splitlines())
+    def show_warning(message: Any, *_: object, **__: object) -> None:
+        line = " ".join(message_of(message).told().splitlines())
         if line not in shown:
             shown.add(line)
             tell(f"Warning: {line}")
 
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), speaking(voice_of(click.get_current_context())):
         warnings.simplefilter("always", GeocentreWarning)
         warnings.showwarning = show_warning
         try:
             yield
         except TimeoutError as error:
-            raise NoAnswer(reworded(error)) from error
+            raise NoAnswer(message_of(error).told()) from error
         except (InputError, InfeasibleError, ImportError, OSError) as error:
-            raise Refusal(reworded(error)) from error
+            raise Refusal(message_of(error).told()) from error
 
 
-def reworded(message: object) -> str:
-    """A message of the library's, in terms of the flags of the running command."""
-    context = click.get_current_context(silent=True)
-    options = context.command.params if context else []
-    flags = [option.opts[0] for option in options if isinstance(option, click.Option)]
-    return in_flags(str(message), {flag.lstrip("-").replace("-", "_"): flag for flag in flags})
-
-
-def tell(line: str) -> None:
+def tell(*line: Text) -> None:
     with suppress(OSError, ValueError):  # The answer matters more than a stderr that is gone.
-        click.echo(line, err=True)
+        click.echo(Message(line).told(), err=True)
 
 
 def show(report: str) -> None:

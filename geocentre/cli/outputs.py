@@ -15,6 +15,7 @@ from geocentre.io.writing.atomic import check_writable, replacing
 from geocentre.io.writing.geopackage import is_result, layer_names
 from geocentre.io.writing.layers import LAYERS, OCCASIONAL_LAYERS, check_output, write_layers
 from geocentre.io.writing.tables import check_table_output, write_table
+from geocentre.messages import Argument, FileName
 from geocentre.solution.comparison import Comparison
 from geocentre.solution.solution import Solution
 from geocentre.solution.sweep import Sweep
@@ -22,7 +23,7 @@ from geocentre.solution.sweep import Sweep
 Result = Solution | Sweep | Comparison
 
 AREAS = "service_areas"
-SUFFIXES = {"--map": (".html", ".htm"), "--plot": (".png", ".svg", ".pdf"), "--json-to": (".json",)}
+SUFFIXES = {"map": (".html", ".htm"), "plot": (".png", ".svg", ".pdf"), "json_to": (".json",)}
 
 
 @dataclass(frozen=True)
@@ -46,23 +47,33 @@ class Outputs:
         """Refuse a path that cannot be written, or that would replace one of the `inputs`."""
         for flag, path in self._side_files.items():
             if local_path(path).suffix.lower() not in SUFFIXES[flag]:
-                raise InputError(f"{flag} '{path}' must end in {' or '.join(SUFFIXES[flag])}.")
+                raise InputError(
+                    Argument(flag, path), f" must end in {' or '.join(SUFFIXES[flag])}."
+                )
             check_writable(path)
             self._protect(inputs, File(path, None), flag)
         if self.plot is not None:
-            require("matplotlib", extra="plot", purpose="--plot")
+            require("matplotlib", extra="plot", purpose="A figure")
         if self.title is not None and self.map is None and self.plot is None:
-            raise InputError("--title heads a map or a figure. Add --map or --plot, or drop it.")
+            raise InputError(
+                Argument("title"),
+                " heads a map or a figure.",
+                remedy=("Add ", Argument("map"), " or ", Argument("plot"), ", or drop it."),
+            )
         out = File.parse(self.out or "")
         if self.areas is not None and Path(out.path).suffix.lower() != ".gpkg":
-            raise InputError("--areas adds a layer to a GeoPackage. Add --out OUT.gpkg.")
+            raise InputError(
+                Argument("areas"),
+                " adds a layer to a GeoPackage.",
+                remedy=("Add ", Argument("out", "OUT.gpkg"), "."),
+            )
         if self.out is None:
             return
         if self.is_table:
             check_table_output(self.out)
         else:
             check_output(*out, known=[*LAYERS, "closed"])
-        self._protect(inputs, out, "--out")
+        self._protect(inputs, out, "out")
 
     def report(self, result: Result) -> str:
         return as_json(result) if self.json else str(result)
@@ -73,11 +84,11 @@ class Outputs:
             paths = self._side_files.items()
             drafts = {flag: stack.enter_context(replacing(path)) for flag, path in paths}
             if self.map is not None:
-                result.to_html(drafts["--map"], title=self.title)
+                result.to_html(drafts["map"], title=self.title)
             if self.plot is not None:
-                save_figure(result, drafts["--plot"], self.title)
+                save_figure(result, drafts["plot"], self.title)
             if self.json_to is not None:
-                drafts["--json-to"].write_text(as_json(result), encoding="utf-8")
+                drafts["json_to"].write_text(as_json(result), encoding="utf-8")
             if self.out is not None:
                 self._write_out(result, self.out)
         for written in filter(None, (self.map, self.plot, self.out)):
@@ -85,7 +96,7 @@ class Outputs:
 
     @property
     def _side_files(self) -> dict[str, str]:
-        paths = {"--map": self.map, "--plot": self.plot, "--json-to": self.json_to}
+        paths = {"map": self.map, "plot": self.plot, "json_to": self.json_to}
         return {flag: path for flag, path in paths.items() if path is not None}
 
     def _write_out(self, result: Result, text: str) -> None:
@@ -107,14 +118,21 @@ class Outputs:
                 continue
             if target.suffix.lower() != ".gpkg":
                 raise InputError(
-                    f"{flag} would overwrite the input '{source.path}'. Choose another name."
+                    Argument(flag),
+                    " would overwrite the input ",
+                    FileName(source.path),
+                    ".",
+                    remedy="Choose another name.",
                 )
             read = {source.layer.lower()} if source.layer else layer_names(target)
             earlier = [name for name in OCCASIONAL_LAYERS if is_result(target, name)]
             if lost := read.intersection([output.layer] if output.layer else [*LAYERS, *earlier]):
                 raise InputError(
-                    f"{flag} would replace the input layer {min(lost)!r} of '{source.path}'. "
-                    "Choose another file."
+                    Argument(flag),
+                    f" would replace the input layer {min(lost)!r} of ",
+                    FileName(source.path),
+                    ".",
+                    remedy="Choose another file.",
                 )
 
 

@@ -1,73 +1,129 @@
-"""The library's messages name Python arguments. Here they come to name flags."""
+"""The voices in which the command line says a message: as flags, or as a dialog's labels."""
 
-import inspect
-import re
+import json
+import os
 import shlex
 from collections.abc import Mapping
+from dataclasses import astuple, dataclass
+from pathlib import PurePath
+from typing import Any
 
-from geocentre.metrics.road import RoadNetwork
+import click
 
-# What a message may name as Name(value), and how that is typed.
-CALLS = {
-    "Worst": "--goal worst",
-    "Mean": "--goal mean",
-    "Percentile": "--goal percentile",
-    "Within": "--goal within",
-    "GreatCircle": "--metric great-circle",
-    "Geodesic": "--metric geodesic",
-    "Euclidean": "--metric euclidean",
+from geocentre.goals.question import Goal
+from geocentre.messages import Argument, Call, Either, FileName, Text, Voice
+
+# The arguments whose flags go by another name.
+RENAMED = {"site": "answered_by"}
+METRICS = {"GreatCircle": "great-circle", "Geodesic": "geodesic", "Euclidean": "euclidean"}
+METRIC_FLAGS = {"RoadNetwork": "roads", "CostMatrix": "costs", "Calibration": "responses"}
+GOALS = {name: name.lower() for name in ("Worst", "Mean", "Percentile", "Within")} | {
+    "OnTime": "on-time"
 }
-QUOTED = r"""(?<!\w)(?:'.*?'|".*?")(?!\w)"""
-VALUE = rf"{QUOTED}|\.\.\.|-?\w+(?:[.:]\d+)*"
-# Tried in this order, so that nothing within the user's own quoted text is touched.
-PYTHON = re.compile(
-    rf"""(?:layer=(?:{QUOTED})\ \((?P<layer>{QUOTED})\ on\ the\ command\ line\))
-    |{QUOTED}
-    |\ \((?P<aside>--[a-z-]+)[^()]*\)
-    |(?:\b(?:goal|metric)=)?\b(?P<call>\w+)\((?P<arguments>[^()]*)\)
-    |(?<![\w-])(?P<name>[a-z_]+)=(?P<value>{VALUE})?
-    |(?P<bare>^[a-z_]+\b|\b[a-z]+_[a-z_]+\b|(?<=\ )p\b(?!-|\ =))""",
-    re.VERBOSE,
-)
 
 
-def in_flags(message: str, flags: Mapping[str, str]) -> str:
-    """Reword a message. `flags` gives the flag for each argument's name.
+@dataclass
+class Flags(Voice):
+    """For a terminal. `flags` has the flag of each argument that the running command takes.
 
-    >>> flags = {"p": "-p", "max_cost": "--max-cost", "method": "--method"}
-    >>> in_flags("'p=1' needs p=3, a larger max_cost, or method='exact' with Mean().", flags)
-    "'p=1' needs -p 3, a larger --max-cost, or --method exact with --goal mean."
+    >>> voice = Flags({"p": "-p", "goal": "--goal"})
+    >>> voice.say(("Use ", Argument("p", 3), " with ", Call("Within", "4 min"), "."))
+    'Use -p 3 with --goal within:4min.'
     """
 
-    def reword(found: re.Match[str]) -> str:
-        if found["layer"]:
-            return found["layer"]
-        if aside := found["aside"]:
-            is_said = re.search(rf"\b{aside[2:].replace('-', '_')}=", message[: found.start()])
-            return "" if is_said else found[0].replace(" on the command line", "")
-        if found["call"]:
-            return _call(found["call"], found["arguments"], flags) or found[0]
-        name = found["name"] or found["bare"]
-        if name in flags:
-            return f"{flags[name]} {_typed(found['value'])}" if found["value"] else flags[name]
-        if name == "layer" and found["value"]:
-            return f"FILE::{_typed(found['value'])}"
-        is_option = found["name"] in inspect.signature(RoadNetwork).parameters
-        return f"{found[0]} (in Python)" if is_option else found[0]
+    flags: Mapping[str, str]
 
-    return PYTHON.sub(reword, message)
+    def argument(self, part: Argument) -> str:
+        given = [value for value in part.values if value is not ...]
+        if given and isinstance(given[0], Goal):
+            goal: Any = given[0]
+            return self.call(Call(type(goal).__name__, *astuple(goal)))
+        if given and isinstance(given[0], Call):
+            return self.call(given[0])
+        if flag := self.flags.get(RENAMED.get(part.name, part.name)):
+            return self.setting(flag, *map(_as_typed, given))
+        if part.name == "layer":
+            return f"FILE::{given[0] if given else 'LAYER'}"
+        return super().argument(part) + " (in Python)" * bool(part.values)
+
+    def call(self, part: Call) -> str:
+        if part.name in GOALS:
+            values = (_as_typed(value).replace(" ", "") for value in part.arguments)
+            return self.setting("--goal", ":".join([GOALS[part.name], *values]))
+        if part.name in METRICS:
+            return self.setting("--metric", METRICS[part.name])
+        if part.name in METRIC_FLAGS:
+            return self.setting(f"--{METRIC_FLAGS[part.name]}")
+        if part.name in ("solve", "evaluate", "cover", "sweep", "simulate", "deploy", "calibrate"):
+            return " ".join([self.command(part.name), *map(self.say, part.arguments)])
+        return f"{super().call(part)} (in Python)"
+
+    def choose(self, part: Either) -> Text:
+        return part.command
+
+    def setting(self, flag: str, value: str | None = None) -> str:
+        return flag if value is None else f"{flag} {shlex.quote(value)}"
+
+    def command(self, name: str) -> str:
+        return f"geocentre {name}"
 
 
-def _call(name: str, arguments: str, flags: Mapping[str, str]) -> str | None:
-    if name in ("solve", "evaluate", "cover", "sweep"):
-        return f"geocentre {name} {in_flags(arguments, flags)}".rstrip()
-    if name in CALLS and not arguments:
-        return CALLS[name]
-    if CALLS.get(name, "").startswith("--goal"):
-        return f"{CALLS[name]}:{_typed(arguments.rpartition('=')[2].replace(' ', ''))}"
-    return None
+@dataclass
+class Dialog(Flags):
+    """For a program that runs the command line behind a dialog, such as the QGIS plugin.
+
+    It describes the dialog in the variable ``GEOCENTRE_DIALOG``, as JSON with these three keys.
+    """
+
+    labels: Mapping[str, str]
+    """The label of each flag, of ``DEMAND``, and of any command."""
+    choices: Mapping[str, Mapping[str, str]]
+    """For some flags, the label of each value."""
+    files: Mapping[str, str]
+    """The name of the layer that each path stands for."""
+
+    def setting(self, flag: str, value: str | None = None) -> str:
+        if flag not in self.labels:
+            return f"{super().setting(flag, value)} (on the command line)"
+        if value is None:
+            return f"“{self.labels[flag]}”"
+        return f"“{self.labels[flag]}” = “{self.choices.get(flag, {}).get(value, value)}”"
+
+    def command(self, name: str) -> str:
+        return f"“{self.labels[name]}”" if name in self.labels else super().command(name)
+
+    def file(self, part: FileName) -> str:
+        names = {PurePath(path).name: name for path, name in self.files.items()}
+        name = names.get(PurePath(part.path.partition("::")[0]).name)
+        return super().file(part) if name is None else f"“{name}”"
+
+    def choose(self, part: Either) -> Text:
+        return part.command if part.dialog is None else part.dialog
 
 
-def _typed(value: str) -> str:
-    """A Python value as it is typed in a shell."""
-    return shlex.quote(value[1:-1]) if value[0] in "'\"" else value
+def flags_of(command: click.Command) -> dict[str, str]:
+    """Each argument of a command, and how it is typed."""
+    return {
+        each.name: each.opts[0] if isinstance(each, click.Option) else each.name.upper()
+        for each in command.params
+        if each.name
+    }
+
+
+def voice_of(context: click.Context) -> Flags:
+    """The voice for whoever started the running command."""
+    group = context.find_root().command
+    commands = [*getattr(group, "commands", {}).values(), context.command]
+    flags = {name: flag for command in commands for name, flag in flags_of(command).items()}
+    if not (described := os.environ.get("GEOCENTRE_DIALOG")):
+        return Flags(flags)
+    dialog = json.loads(described)
+    return Dialog(flags, *(dialog.get(key, {}) for key in ("labels", "choices", "files")))
+
+
+def _as_typed(value: object) -> str:
+    if isinstance(value, list | tuple):
+        return ",".join(map(_as_typed, value))
+    if isinstance(value, dict):
+        return ",".join(f"{name}={_as_typed(each)}" for name, each in value.items())
+    return "none" if value is None else str(value)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from pyproj import CRS
 
 from geocentre.errors import InputError
+from geocentre.messages import Call
 from geocentre.metrics import projection
 from geocentre.metrics.base import Binding
 from geocentre.metrics.layer import Layer, Layers
@@ -32,8 +33,8 @@ class Euclidean:
     def __post_init__(self) -> None:
         if self.crs is not None and projection.parse_crs(self.crs, "Euclidean's crs").is_geographic:
             raise InputError(
-                f"Euclidean needs a projected CRS, but {self.crs!r} is in degrees. "
-                "Leave crs out for a local projection, or use GreatCircle()."
+                f"Euclidean needs a projected CRS, but {self.crs!r} is in degrees.",
+                remedy=("Leave crs out for a local projection, or use ", Call("GreatCircle"), "."),
             )
 
     def _bind(self, layers: Layers) -> Binding:

@@ -11,10 +11,22 @@ from geopandas import GeoDataFrame
 from numpy.typing import NDArray
 from pyproj import CRS
 
-from geocentre.errors import InputError, name_rows
+from geocentre.errors import InputError
+from geocentre.messages import Argument, Call, Either, Rows, joined
 from geocentre.metrics.projection import WGS84, refuse_geocentric, transform
 from geocentre.space import LARGEST, Bools, Floats
 from geocentre.threads import in_chunks
+
+SET_CRS = Either(
+    python="Call set_crs on it",
+    command=("Give ", Argument("crs")),
+    dialog="Set a CRS in the layer's properties",
+)
+CORRECT_CRS = Either(
+    python="say so with set_crs(..., allow_override=True)",
+    command="correct the CRS that the file declares",
+    dialog="correct the CRS in the layer's properties",
+)
 
 
 @dataclass(frozen=True)
@@ -41,25 +53,35 @@ class Layer:
         """Whether the metric has had any use for the geometry."""
         return "points" in self.__dict__
 
-    def rows(self, which: Bools) -> str:
-        """Name some rows for a message."""
-        return name_rows(self.frame.index[which], f"{self.name} row")
+    def rows(self, which: Bools) -> Rows:
+        """Some rows, for a message."""
+        return Rows(self.frame.index[which], f"{self.name} row")
 
     @cached_property
     def points(self) -> Floats:
         """The x and y of each row, in the layer's own CRS, as an array of shape (2, rows)."""
         if not self.has_geometry:
             raise InputError(
-                f"{self.name} has no geometry, which this metric needs. Pass a GeoDataFrame "
-                "(see geopandas.points_from_xy), or bring the costs in a CostMatrix."
+                Argument(self.name),
+                " has no geometry, which this metric needs.",
+                remedy=(
+                    Either(
+                        python="Pass a GeoDataFrame (see geopandas.points_from_xy)",
+                        command="Give it coordinates",
+                    ),
+                    ", or bring the costs in a table, with ",
+                    Call("CostMatrix"),
+                    ".",
+                ),
             )
         refuse_geocentric(self.crs, f"The CRS of {self.name}")
         points = representative_points(np.asarray(self.frame.geometry.array))
         if not max(points.max(), -points.min()) < LARGEST:
             raise InputError(
-                f"Missing, empty or infinite geometry in "
-                f"{self.rows(is_unplaced(points))}. "
-                "Give those rows a location, or drop them."
+                "Missing, empty or infinite geometry in ",
+                self.rows(is_unplaced(points)),
+                ".",
+                remedy="Give those rows a location, or drop them.",
             )
         if self.crs is not None and self.crs.is_geographic:
             self._check_degrees(points)
@@ -70,21 +92,35 @@ class Layer:
         points = self.points
         if self.crs is None and crs is not None:
             raise InputError(
-                f"{self.name} has no CRS, so its coordinates could mean anything. Call set_crs "
-                "on it (--crs on the command line), or, if no layer has a CRS, pass "
-                "metric=Euclidean() to measure in raw coordinates."
+                Argument(self.name),
+                " has no CRS, so its coordinates could mean anything.",
+                remedy=(
+                    SET_CRS,
+                    ", or, if no layer has a CRS, pass ",
+                    Argument("metric", Call("Euclidean")),
+                    " to measure in raw coordinates.",
+                ),
             )
         if self.crs is not None and crs is None:
             raise InputError(
-                f"{self.name} is in {self.crs.name}, but the demand or the road graph has no CRS. "
-                "Call set_crs on the demand, or set graph.graph['crs']."
+                Argument(self.name),
+                f" is in {self.crs.name}, but the demand or the road graph has no CRS.",
+                remedy=(
+                    Either(
+                        python="Call set_crs on the demand, or set graph.graph['crs']",
+                        command=SET_CRS,
+                    ),
+                    ".",
+                ),
             )
         moved = transform(points, self.crs, crs)
         if moved is not points and not np.isfinite(moved).all():
             lost = is_unplaced(moved)
             raise InputError(
-                f"Cannot reproject {self.rows(lost)}, the first at {_first(points, lost)}. "
-                "Check that the layer's CRS is the right one, and that x and y are not swapped."
+                "Cannot reproject ",
+                self.rows(lost),
+                f", the first at {_first(points, lost)}.",
+                remedy="Check that the layer's CRS is the right one, and that x and y are not swapped.",
             )
         return moved
 
@@ -102,11 +138,14 @@ class Layer:
         remedy = (
             "The axes may be swapped: x is longitude and y is latitude."
             if fits_swapped
-            else "If the coordinates are projected, say so with set_crs(..., allow_override=True)."
+            else ("If the coordinates are projected, ", CORRECT_CRS, ".")
         )
         raise InputError(
-            f"The coordinates of {self.rows(off_globe)} are off the globe in {self.crs.name}, "
-            f"the first being {_first(points, off_globe)}. {remedy}"
+            "The coordinates of ",
+            self.rows(off_globe),
+            f" are off the globe in {self.crs.name}, the first being ",
+            f"{_first(points, off_globe)}.",
+            remedy=remedy,
         )
 
 
@@ -136,12 +175,16 @@ class Layers:
     def refuse(self, metric: str, *keywords: str) -> None:
         """Raise if `candidates` is one of the `keywords`, which `metric` cannot offer."""
         if self.candidates in keywords:
-            able = "a RoadNetwork"
-            if self.anywhere:
-                able = "GreatCircle, Euclidean or a RoadNetwork"
+            able = ["GreatCircle", "Euclidean"] * self.anywhere + ["RoadNetwork"]
             raise InputError(
-                f"{metric} has no candidates={self.candidates!r}. "
-                f"Measure with {able}, or pass a layer of candidates."
+                f"{metric} has no ",
+                Argument("candidates", self.candidates),
+                ".",
+                remedy=(
+                    "Measure with ",
+                    joined(map(Call, able)),
+                    ", or pass a layer of candidates.",
+                ),
             )
 
 

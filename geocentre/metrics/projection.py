@@ -11,6 +11,7 @@ from pyproj.exceptions import CRSError, ProjError
 
 from geocentre.compiled import kernel
 from geocentre.errors import InputError
+from geocentre.messages import Argument, Call, Either
 from geocentre.space import Floats
 from geocentre.threads import on_two_threads
 
@@ -32,8 +33,12 @@ def refuse_geocentric(crs: CRS | None, owner: str) -> None:
     if crs is not None and crs.is_geocentric:
         raise InputError(
             f"{owner} is geocentric ({crs.name}): it counts X, Y and Z from the Earth's centre, so "
-            "x and y alone are no place on the ground. Use longitude and latitude: "
-            "to_crs('EPSG:4326') converts points that have their Z."
+            "x and y alone are no place on the ground.",
+            remedy=(
+                "Use longitude and latitude",
+                Either(python=": to_crs('EPSG:4326') converts points that have their Z"),
+                ".",
+            ),
         )
 
 
@@ -51,8 +56,12 @@ def _transformer(source: CRS, target: CRS) -> Transformer:
         return Transformer.from_crs(source, target, always_xy=True)
     except ProjError as error:
         raise InputError(
-            f"There is no way from the CRS {source.name!r} to {target.name!r}. "
-            "Put every layer in one plane CRS and pass metric=Euclidean()."
+            f"There is no way from the CRS {source.name!r} to {target.name!r}.",
+            remedy=(
+                "Put every layer in one plane CRS and pass ",
+                Argument("metric", Call("Euclidean")),
+                ".",
+            ),
         ) from error
 
 

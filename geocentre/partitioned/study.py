@@ -8,6 +8,7 @@ import numpy as np
 
 from geocentre.errors import InputError
 from geocentre.goals.question import Goal, Run
+from geocentre.messages import Argument
 from geocentre.metrics.layer import Layer
 from geocentre.metrics.straight.space import StraightSpace
 from geocentre.partitioned.reports import Report, Rows
@@ -57,14 +58,21 @@ def _solve(source: PartitionedInput, p: int, method: str, clock: Clock, seed: in
         return _conclude(source, played, played, method, clock)
     if method != "exact":
         raise InputError(
-            f"method={method!r} revisits every row too often for partitioned demand. "
-            f"Use 'greedy' or 'exact', {WAY_OUT}"
+            Argument("method", method),
+            " revisits every row too often for partitioned demand.",
+            remedy=f"Use 'greedy' or 'exact', {WAY_OUT}",
         )
     if source.candidates is None:
         raise InputError(
             "To prove an optimum among partitioned demand rows, the client would have to hold them "
-            "all as candidates. Pass a layer of candidates, candidates='anywhere' or "
-            f"method='greedy', {WAY_OUT}"
+            "all as candidates.",
+            remedy=(
+                "Pass a layer of candidates, ",
+                Argument("candidates", "anywhere"),
+                " or ",
+                Argument("method", "greedy"),
+                f", {WAY_OUT}",
+            ),
         )
     return _exact(source, p, clock, seed)
 

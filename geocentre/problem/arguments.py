@@ -8,6 +8,7 @@ from numbers import Integral, Real
 from geocentre.errors import InputError, suggest
 from geocentre.goals.question import Goal
 from geocentre.goals.worst import Worst
+from geocentre.messages import Argument, Call, Either
 from geocentre.problem.layers import is_partitioned
 from geocentre.problem.posing import Brief
 from geocentre.solvers.methods import METHODS
@@ -18,29 +19,41 @@ MOST_COUNTS = 10_000
 
 def check_count(p: object, has_existing: bool) -> int:
     if isinstance(p, bool) or not isinstance(p, Integral):
-        raise InputError(f"p must be a whole number of new centres, not {p!r}.")
+        raise InputError(Argument("p"), f" must be a whole number of new centres, not {p!r}.")
     if int(p) < (0 if has_existing else 1):
-        raise InputError(f"p must be at least 1, not {p}. To score given sites, use evaluate.")
+        raise InputError(
+            Argument("p"),
+            f" must be at least 1, not {p}.",
+            remedy=("To score given sites, use ", Call("evaluate"), "."),
+        )
     return int(p)
 
 
 def check_counts(counts: object, has_existing: bool) -> list[int]:
     if not isinstance(counts, Iterable) or isinstance(counts, str):
-        raise InputError(f"p must be several counts, such as range(1, 11), not {counts!r}.")
+        raise InputError(
+            Argument("p"), f" must be several counts, such as range(1, 11), not {counts!r}."
+        )
     given = list(islice(counts, MOST_COUNTS + 1))
     if len(given) > MOST_COUNTS:
         raise InputError(
-            f"p has more than {MOST_COUNTS:,} counts, which is the limit of a sweep. Choose fewer."
+            Argument("p"),
+            f" has more than {MOST_COUNTS:,} counts, which is the limit of a sweep.",
+            remedy="Choose fewer.",
         )
     checked = sorted({check_count(p, has_existing) for p in given})
     if not checked:
-        raise InputError("p is empty. Give some counts, such as range(1, 11).")
+        raise InputError(
+            Argument("p"), " is empty.", remedy="Give some counts, such as range(1, 11)."
+        )
     return checked
 
 
 def check_method(method: object) -> None:
     if method not in METHODS:
-        raise InputError(f"There is no method={method!r}. {suggest(method, METHODS)}")
+        raise InputError(
+            "There is no ", Argument("method", method), ".", remedy=suggest(method, METHODS)
+        )
 
 
 def check_goal(goal: object) -> Goal:
@@ -58,43 +71,73 @@ def check_combination(brief: Brief, goal: Goal, method: str) -> None:
     rules = brief.rules.names
     for rule in rules:
         if reason := goal._rules_refused.get(rule):
-            raise InputError(f"{rule} does not combine with this goal: {reason}, or drop {rule}.")
+            raise InputError(
+                Argument(rule),
+                " does not combine with this goal: ",
+                reason,
+                ", or drop ",
+                Argument(rule),
+                ".",
+            )
     if brief.standard is not None:
         check_cost(brief.standard, "standard")
-    extras = [*rules, *[f"goal={goal!r}"] * (goal != Worst())]
+    extras = [*map(Argument, rules), *[Argument("goal", goal)] * (goal != Worst())]
     if not extras:
         return
     is_anywhere = isinstance(brief.candidates, str) and brief.candidates == "anywhere"
     if is_anywhere and (rules or not goal._goes_anywhere):
         raise InputError(
-            f"candidates='anywhere' serves only the plain p-centre and cover, not {extras[0]}, "
-            "whose search needs a list of sites. Pass a layer of candidates, such as a fine grid, "
-            "or on roads candidates='junctions'."
+            Argument("candidates", "anywhere"),
+            " serves only the plain p-centre and cover, not ",
+            extras[0],
+            ", whose search needs a list of sites.",
+            remedy=(
+                "Pass a layer of candidates, such as a fine grid, or on roads ",
+                Argument("candidates", "junctions"),
+                ".",
+            ),
         )
     if method not in ("exact", "cover"):
         raise InputError(
-            f"method={method!r} is a heuristic for the plain p-centre, and knows nothing of "
-            f"{extras[0]}. Use method='exact', with a short time_limit for a quick answer."
+            Argument("method", method),
+            " is a heuristic for the plain p-centre, and knows nothing of ",
+            extras[0],
+            ".",
+            remedy=(
+                "Use ",
+                Argument("method", "exact"),
+                ", with a short ",
+                Argument("time_limit"),
+                " for a quick answer.",
+            ),
         )
     if is_partitioned(brief.demand):
         raise InputError(
-            f"Partitioned demand serves only the plain p-centre, not {extras[0]}, for which no few "
-            "places can stand for the rest. Sum the demand by zone first, or call "
-            "demand.compute() if it fits in memory."
+            "Partitioned demand serves only the plain p-centre, not ",
+            extras[0],
+            ", which needs all the places at once.",
+            remedy="Sum the demand by zone first, or call demand.compute() if it fits in memory.",
         )
 
 
 def check_run(time_limit: object, seed: object) -> None:
     if time_limit is not None and not _number(time_limit) >= 0:
-        raise InputError(f"time_limit must be seconds, 0 or more, or None; not {time_limit!r}.")
+        raise InputError(
+            Argument("time_limit"),
+            " must be seconds, 0 or more, or ",
+            Either(python="None", command="'none'"),
+            f"; not {time_limit!r}.",
+        )
     if not isinstance(seed, Integral) or int(seed) < 0:
-        raise InputError(f"seed must be a whole number, 0 or more, not {seed!r}.")
+        raise InputError(Argument("seed"), f" must be a whole number, 0 or more, not {seed!r}.")
 
 
 def check_standard(radius: object, share: object) -> None:
     check_cost(radius, "radius")
     if not 0 < _number(share) <= 1:
-        raise InputError(f"share must be above 0 and at most 1, as 0.9 is for 90%; not {share!r}.")
+        raise InputError(
+            Argument("share"), f" must be above 0 and at most 1, as 0.9 is for 90%; not {share!r}."
+        )
 
 
 def _number(value: object) -> float:

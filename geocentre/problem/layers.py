@@ -7,7 +7,8 @@ import pandas as pd
 from geopandas import GeoDataFrame, GeoSeries
 
 from geocentre.errors import InputError, suggest, warn
-from geocentre.metrics.layer import Layer, Layers
+from geocentre.messages import Argument
+from geocentre.metrics.layer import CORRECT_CRS, Layer, Layers
 
 KEYWORDS = ("junctions", "anywhere")
 COPIES_ON_WRITE = int(pd.__version__.split(".")[0]) >= 3
@@ -27,7 +28,9 @@ def as_layer(name: str, frame: Any) -> Layer:
             )
         )
     if len(frame) == 0:
-        raise InputError(f"{name} has no rows. Check the file or the filter that made it.")
+        raise InputError(
+            Argument(name), " has no rows.", remedy="Check the file or the filter that made it."
+        )
     if frame.columns.nlevels > 1:
         raise InputError(
             f"{name} has several levels of column names. Flatten them, for example with "
@@ -35,7 +38,9 @@ def as_layer(name: str, frame: Any) -> Layer:
         )
     if not frame.columns.is_unique:
         repeated = frame.columns[frame.columns.duplicated()][0]
-        raise InputError(f"{name} has more than one column {repeated!r}. Rename or drop one.")
+        raise InputError(
+            Argument(name), f" has more than one column {repeated!r}.", remedy="Rename or drop one."
+        )
     return Layer(name, frame.copy(deep=not COPIES_ON_WRITE))
 
 
@@ -62,7 +67,12 @@ def has_rows(frame: object) -> bool:
 
 def check_candidates(candidates: Any) -> Layer | Literal["junctions", "anywhere"] | None:
     if isinstance(candidates, str) and candidates not in KEYWORDS:
-        raise InputError(f"There is no candidates={candidates!r}. {suggest(candidates, KEYWORDS)}")
+        raise InputError(
+            "There is no ",
+            Argument("candidates", candidates),
+            ".",
+            remedy=suggest(candidates, KEYWORDS),
+        )
     is_layer = candidates is not None and not isinstance(candidates, str)
     return as_layer("candidates", candidates) if is_layer else candidates
 
@@ -85,6 +95,7 @@ def warn_of_degrees(layers: Layers) -> None:
         extent = np.abs(layer.points).max(axis=1)
         if (extent <= [180, 90]).all() and (extent > 0).all():
             warn(
-                f"{layer.name} is said to be in {layer.crs.name}, yet all its coordinates look "
-                "like degrees. If they are, call set_crs('EPSG:4326', allow_override=True)."
+                Argument(layer.name),
+                f" is said to be in {layer.crs.name}, yet all its coordinates look like degrees.",
+                remedy=("If they are in EPSG:4326, ", CORRECT_CRS, "."),
             )

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from geocentre.errors import InputError, name_rows, plain, suggest
+from geocentre.errors import InputError, plain, suggest
+from geocentre.messages import Argument, Call, Rows
 from geocentre.metrics.base import Binding
 from geocentre.metrics.layer import Layer, Layers
 from geocentre.solvers.shared.rules import Rules
@@ -33,13 +34,27 @@ class GivenRules:
             check_cost(self.max_cost, "max_cost")
         for name, count in ("backup", self.backup), ("close", self.close):
             if isinstance(count, bool) or not isinstance(count, Integral) or int(count) < 0:
-                raise InputError(f"{name} must be a whole number, 0 or more, not {count!r}.")
+                raise InputError(
+                    Argument(name), f" must be a whole number, 0 or more, not {count!r}."
+                )
         if self.keep is not None and not self.close:
-            raise InputError("keep names sites that may not close, so it needs close=1 or more.")
+            raise InputError(
+                Argument("keep"),
+                " names sites that may not close, so it needs ",
+                Argument("close", 1),
+                " or more.",
+            )
         if self.capacity is not None and self.backup:
             raise InputError(
-                "capacity does not combine with backup: a centre that comes second has no fixed "
-                "load. Drop one of them, or score the plan afterwards with evaluate(backup=...)."
+                Argument("capacity"),
+                " does not combine with ",
+                Argument("backup"),
+                ": a centre that comes second has no fixed load.",
+                remedy=(
+                    "Drop one of them, or score the plan afterwards with ",
+                    Call("evaluate", Argument("backup", self.backup)),
+                    ".",
+                ),
             )
 
     @property
@@ -65,15 +80,23 @@ class GivenRules:
         if not self.close:
             return np.zeros(len(existing or ()), bool)
         if existing is None:
-            raise InputError(f"close={self.close} needs existing sites. Pass existing=.")
+            raise InputError(
+                Argument("close", self.close),
+                " needs existing sites.",
+                remedy=("Pass ", Argument("existing", ...), "."),
+            )
         may_close = np.ones(len(existing), bool)
         if self.keep is not None:
             may_close = ~_read_keep(existing, self.keep)
         if self.close > may_close.sum():
             raise InputError(
-                f"close={self.close}, but only {format_count(may_close.sum(), 'existing site')} "
-                f"may close. Use close={may_close.sum()} or less"
-                f"{', or keep fewer' * (self.keep is not None)}."
+                Argument("close", self.close),
+                f", but only {format_count(may_close.sum(), 'existing site')} may close.",
+                remedy=(
+                    "Use ",
+                    Argument("close", may_close.sum()),
+                    f" or less{', or keep fewer' * (self.keep is not None)}.",
+                ),
             )
         return may_close
 
@@ -85,8 +108,9 @@ class GivenRules:
             return np.concatenate([_read_capacity(layer, capacity) for layer in site_layers])
         if isinstance(capacity, bool) or not isinstance(capacity, Real) or not float(capacity) > 0:
             raise InputError(
-                "capacity must be a number above 0, or the name of a column of the site layers; "
-                f"not {capacity!r}."
+                Argument("capacity"),
+                " must be a number above 0, or the name of a column of the site layers; "
+                f"not {capacity!r}.",
             )
         return np.full(sum(map(len, site_layers)), float(capacity))
 
@@ -108,8 +132,11 @@ def _read_keep(existing: Layer, keep: Any) -> Bools:
         return np.array(labels)
     if unknown := [label for label in labels if label not in frame.index]:
         raise InputError(
-            f"keep has {name_rows(unknown, 'value')}, but the existing sites have no such column "
-            f"or label. {suggest(unknown[0], [*frame.columns, *frame.index[:1000]])}"
+            Argument("keep"),
+            " has ",
+            Rows(unknown, "value"),
+            ", but the existing sites have no such column or label.",
+            remedy=suggest(unknown[0], [*frame.columns, *frame.index[:1000]]),
         )
     return frame.index.isin(labels)
 
@@ -119,8 +146,10 @@ def _read_flags(layer: Layer, values: pd.Series, owner: str) -> Bools:
     words = values.astype(object).map(lambda value: str(value).strip().casefold())
     if (unclear := ~words.isin(YES | NO).to_numpy()).any():
         raise InputError(
-            f"{owner} is neither true nor false in {layer.rows(unclear)}; the first is "
-            f"{plain(values.iloc[unclear.argmax()])!r}. Give each True or False."
+            f"{owner} is neither true nor false in ",
+            layer.rows(unclear),
+            f"; the first is {plain(values.iloc[unclear.argmax()])!r}.",
+            remedy="Give each True or False.",
         )
     return words.isin(YES).to_numpy()
 
@@ -128,15 +157,18 @@ def _read_flags(layer: Layer, values: pd.Series, owner: str) -> Bools:
 def _read_capacity(layer: Layer, column: str) -> Floats:
     if column not in layer.frame.columns:
         raise InputError(
-            f"{layer.name} has no capacity column {column!r}. Every layer of sites needs it, or "
-            f"give one number for all. {suggest(column, layer.frame.columns)}"
+            Argument(layer.name),
+            f" has no capacity column {column!r}.",
+            remedy="Every layer of sites needs it, or give one number for all. "
+            f"{suggest(column, layer.frame.columns)}",
         )
     values = layer.frame[column]
     capacity = pd.to_numeric(values, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
     if (faulty := ~(capacity >= 0)).any():
         raise InputError(
-            f"The capacity {column!r} is negative, missing or not a number in "
-            f"{layer.rows(faulty)}; the first is {plain(values.iloc[faulty.argmax()])!r}. "
-            "Give each a number of 0 or more, or inf for no limit."
+            f"The capacity {column!r} is negative, missing or not a number in ",
+            layer.rows(faulty),
+            f"; the first is {plain(values.iloc[faulty.argmax()])!r}.",
+            remedy="Give each a number of 0 or more, or inf for no limit.",
         )
     return capacity

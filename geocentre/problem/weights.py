@@ -7,8 +7,11 @@ import numpy as np
 import pandas as pd
 
 from geocentre.errors import InputError, plain, suggest
+from geocentre.messages import Argument
 from geocentre.metrics.layer import Layer
 from geocentre.space import LARGEST, Floats
+
+ALIGN = "Give it the demand's index, or pass weight.to_numpy() to match by position."
 
 
 def read_weights(demand: Layer, weight: object) -> tuple[Floats, str | None]:
@@ -24,19 +27,26 @@ def read_weights(demand: Layer, weight: object) -> tuple[Floats, str | None]:
     faulty = ~((weights >= 0) & (weights < LARGEST))
     if faulty.any():
         raise InputError(
-            f"The weight {name!r} is negative, missing, infinite or not a number in "
-            f"{demand.rows(faulty)}; the first is {plain(values.iloc[faulty.argmax()])!r}. "
-            "Give each a number of 0 or more; a row of weight 0 is mapped but does not count."
+            f"The weight {name!r} is negative, missing, infinite or not a number in ",
+            demand.rows(faulty),
+            f"; the first is {plain(values.iloc[faulty.argmax()])!r}.",
+            remedy="Give each a number of 0 or more; a row of weight 0 is mapped but does not "
+            "count.",
         )
     return weights, name
 
 
 def no_weight_column(weight: object, columns: pd.Index) -> InputError:
-    return InputError(f"demand has no weight column {weight!r}. {suggest(weight, columns)}")
+    return InputError(
+        Argument("demand"), f" has no weight column {weight!r}.", remedy=suggest(weight, columns)
+    )
 
 
 def nobody_to_serve(weight_name: object) -> InputError:
-    return InputError(f"Every {weight_name!r} is 0, so there is nobody to serve. Check weight=.")
+    return InputError(
+        f"Every {weight_name!r} is 0, so there is nobody to serve.",
+        remedy=("Check ", Argument("weight", ...), "."),
+    )
 
 
 def _weight_series(demand: Layer, weight: Any) -> pd.Series:
@@ -46,14 +56,13 @@ def _weight_series(demand: Layer, weight: Any) -> pd.Series:
             return weight
         if not weight.index.is_unique:
             raise InputError(
-                "The weight Series repeats labels, so it cannot be aligned with the demand. "
-                "Give it the demand's index, or pass weight.to_numpy() to match by position."
+                "The weight Series repeats labels, so it cannot be aligned with the demand.",
+                remedy=ALIGN,
             )
         found = weight.index.get_indexer(frame.index)
         if (found < 0).any():
             raise InputError(
-                f"The weight Series has no label for {demand.rows(found < 0)}. "
-                "Give it the demand's index, or pass weight.to_numpy() to match by position."
+                "The weight Series has no label for ", demand.rows(found < 0), ".", remedy=ALIGN
             )
         return weight.iloc[found]
     if isinstance(weight, Hashable) and weight in frame.columns:

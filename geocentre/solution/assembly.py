@@ -75,8 +75,8 @@ def _claim(task: Task, question: Question, answer: Answer, method: str) -> tuple
         lower_bound, guarantee = type(objective)(0), None
         warn(
             f"The lower bound, {question.format(answer.bound.value)}, lies above the plan's own "
-            f"objective, {question.format(objective)}, so it is dropped and nothing is proven. "
-            "If the costs come from a CostFunction, check that is_metric is true of them."
+            f"objective, {question.format(objective)}, so it is dropped and nothing is proven.",
+            remedy="If the costs come from a CostFunction, check that is_metric is true of them.",
         )
     elif answer.bound:
         is_tight = answer.bound.value >= objective * (1 - 20 * ROUNDING)

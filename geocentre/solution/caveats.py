@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from geocentre.messages import Argument, Message
 from geocentre.metrics.layer import Layer
 from geocentre.metrics.projection import WGS84, transform
 from geocentre.solution.outcome import Outcome
@@ -24,14 +25,14 @@ def own_caveats(outcome: Outcome) -> Iterator[str]:
     yield from _repeated_points(outcome)
     claim = outcome.claim
     if claim.method in ("greedy", "refined") and claim.guarantee is None and not claim.optimal:
-        yield (
+        yield Message(
             f'The method "{claim.method}" has no guarantee here. With one-way roads, or sites away '
-            'from the demand, it can be several times worse than the best plan, which "exact" '
-            "looks for."
+            "from the demand, it can be several times worse than the best plan.",
+            remedy=(Argument("method", "exact"), " looks for that plan."),
         )
 
 
-def gathered(caveats: Mapping[str, Sequence[str]]) -> list[str]:
+def gathered(caveats: Mapping[str, Sequence[str]]) -> list[Message]:
     """The caveats of several plans, once each. One that some do not share says whose it is.
 
     >>> gathered({"Today": ["Speeds are assumed."], "Move": ["Speeds are assumed.", "Cut short."]})
@@ -42,9 +43,17 @@ def gathered(caveats: Mapping[str, Sequence[str]]) -> list[str]:
         for text in texts:
             owners.setdefault(text, []).append(name)
     return [
-        text if len(names) == len(caveats) else f"{one_line(', '.join(names))}: {text}"
+        Message(text)
+        if len(names) == len(caveats)
+        else _labelled(one_line(", ".join(names)), Message(text))
         for text, names in owners.items()
     ]
+
+
+def _labelled(label: str, message: Message) -> Message:
+    if message.fact:
+        return Message(f"{label}: ", message)
+    return Message(remedy=(f"{label}: ", message.remedy))
 
 
 def _shared_spots(outcome: Outcome) -> Iterator[str]:
@@ -64,9 +73,9 @@ def _shared_spots(outcome: Outcome) -> Iterator[str]:
     if twins:
         one, other = (stations[centre].name for centre in twins[0])
         more = f" (as do {format_count(len(twins) - 1, 'other pair')})" * (len(twins) > 1)
-        yield (
-            f"{one} and {other} stand at one spot{more}. They count as two sites; if they are "
-            "one station listed twice, remove one."
+        yield Message(
+            f"{one} and {other} stand at one spot{more}. They count as two sites.",
+            remedy="If they are one station listed twice, remove one.",
         )
 
 
@@ -98,8 +107,8 @@ def _repeated_points(outcome: Outcome) -> Iterator[str]:
     if n_repeats >= MANY_REPEATS * len(counted) or (
         would_decide and not outcome.question.terms.is_plain
     ):
-        yield (
+        yield Message(
             f"The demand has {format_count(n_repeats, 'point')} at the same spot as another. This "
-            "goal looks at each alone, so repeats add no weight to it. To make them count, sum "
-            "them into one weighted point for each spot."
+            "goal looks at each alone, so repeats add no weight to it.",
+            remedy="To make them count, sum them into one weighted point for each spot.",
         )

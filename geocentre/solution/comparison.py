@@ -16,6 +16,7 @@ from geocentre.errors import InputError, suggest
 from geocentre.io.writing.tables import write_table
 from geocentre.maps.layout.ground import same_shapes
 from geocentre.maps.scene import Atlas
+from geocentre.messages import Message, facts
 from geocentre.metrics.layer import Layer
 from geocentre.solution.caveats import gathered
 from geocentre.solution.drawing import Mappable, Tooltip
@@ -99,7 +100,7 @@ class Comparison(Mappable):
         """Draw the share served against cost, a curve for each plan, on `ax` or a new figure."""
         from geocentre.maps.figures.charts import plot_curves
 
-        return plot_curves(curves_of(self._options), self._caveats, ax)
+        return plot_curves(curves_of(self._options), facts(self._caveats), ax)
 
     def to_file(self, path: str | os.PathLike[str]) -> None:
         """Write `table` as .csv or .xlsx."""
@@ -118,7 +119,7 @@ class Comparison(Mappable):
                 "by": None if self._groups is None else self._groups.name,
                 "table": table.rename_axis(keys).reset_index().to_dict("records"),
                 "plans": [{"plan": name, **plan._as_dict(sites)} for (name, plan), sites in plans],
-                "caveats": self._caveats,
+                "caveats": [each.told() for each in self._caveats],
             }
         )
 
@@ -137,9 +138,12 @@ class Comparison(Mappable):
         return options_of(list(map(_shown, self._plans)), self._outcomes, self._groups)
 
     @cached_property
-    def _caveats(self) -> list[str]:
+    def _caveats(self) -> list[Message]:
         plans = zip(self._options, self._plans.values(), strict=True)
-        return [*self._differences, *gathered({each.name: plan.caveats for each, plan in plans})]
+        return [
+            *map(Message, self._differences),
+            *gathered({each.name: plan._caveats for each, plan in plans}),
+        ]
 
     @property
     def _differences(self) -> list[str]:
@@ -184,7 +188,7 @@ class Comparison(Mappable):
 
         has_places = Layer("demand", self._outcomes[0].rows.frame).has_geometry
         atlas = self._atlas(title) if has_places else None
-        report = report_of(self._options, self._accounts, self._groups, self._caveats, atlas)
+        report = report_of(self._options, self._accounts, self._groups, facts(self._caveats), atlas)
         return report_page(
             report._replace(title=title or report.title), tiles=tiles, tooltip=tooltip
         )

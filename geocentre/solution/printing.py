@@ -5,6 +5,7 @@ import sys
 import unicodedata
 from collections.abc import Iterator, Sequence
 
+from geocentre.messages import Message
 from geocentre.words.account import Account, Line
 from geocentre.words.text import one_line
 
@@ -28,7 +29,7 @@ def lines_of(account: Account) -> Iterator[Line]:
 
 
 def caveat_lines(caveats: Sequence[str]) -> list[Line]:
-    return [Line("Caveat", text) for text in caveats]
+    return [Line("Caveat", Message(text).told()) for text in caveats]
 
 
 def as_text(title: str, lines: Sequence[Line]) -> str:

@@ -18,6 +18,7 @@ from geocentre.errors import InputError, plain
 from geocentre.goals.question import Goal
 from geocentre.io.writing.layers import write_layers
 from geocentre.maps.scene import Atlas, Scene
+from geocentre.messages import Call, Message
 from geocentre.solution.caveats import own_caveats
 from geocentre.solution.drawing import Mappable
 from geocentre.solution.outcome import Outcome
@@ -80,7 +81,7 @@ class Solution(Mappable):
     @property
     def caveats(self) -> tuple[str, ...]:
         """What a reader must know, from the readers, the metric, the run and the result itself."""
-        return self._caveats
+        return tuple(message.told() for message in self._caveats)
 
     @property
     def gap(self) -> float | None:
@@ -178,8 +179,12 @@ class Solution(Mappable):
         shapes = [self._outcome.outlines.service_area(*pair) for pair in table]
         if all(shape is None for shape in shapes):
             raise InputError(
-                "These costs follow no known shape on the ground, so there are no service areas. "
-                "Evaluate plan.centres with a RoadNetwork or a straight-line metric to get some."
+                "These costs follow no known shape on the ground, so there are no service areas.",
+                remedy=(
+                    "Score the centres with ",
+                    Call("RoadNetwork"),
+                    " or by straight line to get some.",
+                ),
             )
         areas = GeoDataFrame(
             table.to_frame(index=False), geometry=GeoSeries(shapes), crs=centres.crs
@@ -252,12 +257,13 @@ class Solution(Mappable):
         return len(self._outcome.new.names)
 
     @cached_property
-    def _caveats(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys([*self._outcome.caveats, *own_caveats(self._outcome)]))
+    def _caveats(self) -> tuple[Message, ...]:
+        together = [*self._outcome.caveats, *own_caveats(self._outcome)]
+        return tuple(dict.fromkeys(map(Message, together)))
 
     @cached_property
     def _account(self) -> Account:
-        return account_of(self._outcome, self.caveats)
+        return account_of(self._outcome, self._caveats)
 
     def _scene(self) -> Scene:
         return scenes_of([self._outcome], [self._account])[0]

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from geocentre.maps.scene import Atlas
+from geocentre.messages import Message, facts
 from geocentre.solution import rules
 from geocentre.solution.caveats import gathered
 from geocentre.solution.drawing import Mappable
@@ -70,7 +71,7 @@ class Sweep(Mappable):
         trips = [f"{format_cost(self[p].radius, terms.unit)} at p = {p}" for p in self]
         longest = f"Longest trip: {', '.join(trips[:: math.ceil(len(trips) / MOST_TRIPS_NAMED)])}."
         notes = [*(f"{label}: {text}." for label, text in rules.asked(first)), longest]
-        notes += self._caveats
+        notes += facts(self._caveats)
         if question.standard:  # The objective is then the weight that misses it.
             name = f"Share of {terms.whom} within {format_cost(question.standard.cost, terms.unit)}"
             return charts.plot_shares(1 - bounded / terms.total_weight, name, notes, ax)
@@ -82,7 +83,7 @@ class Sweep(Mappable):
         """The figures as JSON-ready values: ``table``, with each p's `Solution.to_dict`."""
         plans = zip(self, coloured(self._outcomes), strict=True)
         table = [{"p": p, **self[p]._as_dict(stations)} for p, stations in plans]
-        return {"table": table, "caveats": self._caveats}
+        return {"table": table, "caveats": [each.told() for each in self._caveats]}
 
     def __repr__(self) -> str:
         return as_text(*self._words())
@@ -95,8 +96,8 @@ class Sweep(Mappable):
         return [self[p]._outcome for p in self]
 
     @property
-    def _caveats(self) -> list[str]:
-        return gathered({f"p = {p}": self[p].caveats for p in self})
+    def _caveats(self) -> list[Message]:
+        return gathered({f"p = {p}": self[p]._caveats for p in self})
 
     def _words(self) -> tuple[str, list[Line]]:
         last = self._outcomes[-1]

@@ -1,39 +1,50 @@
 import pytest
 
-from geocentre.cli.wording import in_flags
+import geocentre as gc
+from geocentre.cli.wording import Dialog, Flags
+from geocentre.messages import Argument, Call, Either, FileName
 
-NAMES = "crs", "x", "y", "encoding", "decimal", "backup", "candidates", "max_cost", "goal"
+NAMES = "backup", "candidates", "cost", "max_cost", "goal", "speed"
 FLAGS = {name: f"--{name.replace('_', '-')}" for name in NAMES} | {"p": "-p"}
 
 
 @pytest.mark.parametrize(
-    ("python", "typed"),
+    ("part", "python", "typed"),
     [
-        ("p must be at least 1.", "-p must be at least 1."),
-        ("Raise p, in this p-centre.", "Raise -p, in this p-centre."),
-        ("Use p=12, or max_cost=549.5.", "Use -p 12, or --max-cost 549.5."),
-        ("Try max_cost='4 min'.", "Try --max-cost '4 min'."),
-        ("Give x= and y= (--x and --y on the command line).", "Give --x and --y."),
-        ("Say encoding='cp1252' (--encoding cp1252); or not.", "Say --encoding cp1252; or not."),
-        ("Call set_crs on it (--crs on the command line).", "Call set_crs on it (--crs)."),
-        ("As in layer='a' ('f.gpkg::a' on the command line).", "As in 'f.gpkg::a'."),
-        ("Not goal=Within(cost='4 min'), but Mean().", "Not --goal within:4min, but --goal mean."),
-        ("Pass metric=Euclidean().", "Pass --metric euclidean."),
-        ("Score it with evaluate(backup=...).", "Score it with geocentre evaluate --backup ...."),
-        ("Pass snap='node'.", "Pass snap='node' (in Python)."),
+        (Argument("p"), "p", "-p"),
+        (Argument("max_cost", 549.5), "max_cost=549.5", "--max-cost 549.5"),
+        (Argument("max_cost", "4 min"), "max_cost='4 min'", "--max-cost '4 min'"),
+        (Argument("speed", {"road": 30}), "speed={'road': 30}", "--speed road=30"),
+        (Argument("backup", ...), "backup=", "--backup"),
+        (Argument("layer", "a"), "layer='a'", "FILE::a"),
+        (Argument("goal", gc.Within("4 min")), "goal=Within(cost='4 min')", "--goal within:4min"),
+        (Call("Mean"), "Mean()", "--goal mean"),
+        (Argument("metric", Call("Euclidean")), "metric=Euclidean()", "--metric euclidean"),
+        (
+            Call("evaluate", Argument("backup", 1)),
+            "evaluate(backup=1)",
+            "geocentre evaluate --backup 1",
+        ),
+        (Argument("snap", "node"), "snap='node'", "snap='node' (in Python)"),
+        (Either(python="Call set_crs", command="Fix the file"), "Call set_crs", "Fix the file"),
     ],
 )
-def test_arguments_become_flags(python, typed):
-    assert in_flags(python, FLAGS) == typed
+def test_each_reader_hears_a_part_in_their_own_terms(part, python, typed):
+    assert (str(part), Flags(FLAGS).say(part)) == (python, typed)
 
 
-@pytest.mark.parametrize(
-    "message",
-    [
-        "The plan's column 'max_cost' and the file 'x=1/p=2.csv' stay.",
-        "Ways tagged access=no need a backup plan, and candidates.",
-        "Call set_crs(crs=4326).",
-    ],
-)
-def test_the_users_own_words_and_plain_english_stay(message):
-    assert in_flags(message, FLAGS) == message
+def test_plain_text_is_never_reworded():
+    text = "The column 'max_cost' of x=1/p=2.csv, tagged access=no, needs a backup plan."
+    assert Flags(FLAGS).say(text) == text
+
+
+def test_a_dialog_has_labels_and_layers():
+    labels = {"--cost": "Measure", "-p": "New centres"}
+    dialog = Dialog(FLAGS, labels, {"--cost": {"length": "Length"}}, {"/tmp/a/in.gpkg": "Homes"})
+    parts = Argument("cost", "length"), Argument("p"), FileName("in.gpkg"), Argument("backup")
+    assert [dialog.say(part) for part in parts] == [
+        "“Measure” = “Length”",
+        "“New centres”",
+        "“Homes”",
+        "--backup (on the command line)",
+    ]

@@ -12,6 +12,7 @@ from geocentre.maps.figures.canvas import matplotlib
 from geocentre.maps.layout.bands import CostBands
 from geocentre.maps.layout.ground import has_place
 from geocentre.maps.layout.plans import Plan
+from geocentre.messages import facts
 from geocentre.units import format_cost, format_number
 from geocentre.words.account import fullness
 from geocentre.words.text import join_credits, one_line
@@ -39,7 +40,7 @@ def caption(ax: "Axes", plan: Plan, bands: CostBands, credit: str) -> None:
         f"{label}: {text}." for label, text in [("Measured by", account.measure), *account.rules]
     ]
     credits = join_credits([scene.attribution, credit])
-    canvas.footnote(ax, [*rules, *account.caveats, *plan.notes, credits], under=legend)
+    canvas.footnote(ax, [*rules, *facts(account.caveats), *plan.notes, credits], under=legend)
 
     figures = [
         f"{each.label}: {each.text}{each.whom and ' of '}{each.whom}" for each in account.headlines

@@ -21,6 +21,7 @@ from geocentre.maps.web.packing import (
     pack_texts,
 )
 from geocentre.maps.web.tiles import describe_tiles
+from geocentre.messages import facts
 from geocentre.space import Floats, Ints
 from geocentre.units import cost_name, format_cost, format_count, format_number
 from geocentre.words.account import Station, fullness, longest_trip
@@ -121,7 +122,7 @@ def _plan(plan: Plan, layout: Layout, columns: Columns, change: Ints | None) -> 
         "beforeName": account.before_name,
         "findings": [*account.findings, *account.rules],
         "proof": account.proof,
-        "caveats": [one_line(text, LONGEST_CAVEAT) for text in account.caveats],
+        "caveats": [one_line(text, LONGEST_CAVEAT) for text in facts(account.caveats)],
         "mapNotes": [*plan.notes, *_polar_notes(plan, layout)],
         "centres": _centres(plan, layout, columns),
         "closed": list(map(_site, scene.closed_stations, plan.closed)),
