@@ -116,7 +116,7 @@ def test_a_layer_that_is_no_result_is_kept_under_another_name(tmp_path):
 
 
 def test_a_result_of_the_release_is_replaced_in_a_version_that_old_gis_know(tmp_path):
-    released = Path(__file__).parents[1] / "release" / "files" / "plan.gpkg"
+    released = Path(__file__).parents[1] / "release" / "0.1.0" / "plan.gpkg"
     path = shutil.copyfile(released, tmp_path / "plan.gpkg")
     write(path, centres=places(), demand=places(), coverage=places())
     assert layer_names(path) == {"centres", "demand", "coverage"}
