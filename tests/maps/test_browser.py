@@ -239,3 +239,17 @@ def test_two_plans_share_the_callers_map_and_keep_its_view(show, towns):
     shown.page.get_by_label("Show this plan").first.uncheck()
     assert shown.centres.count() == 1
     assert shown.paint(10.1, 60.0)[3] == 0
+
+
+@pytest.mark.parametrize("draw", [lambda plan: plan, lambda plan: plan.explore()])
+def test_a_map_printed_from_a_wide_window_holds_the_whole_study(show, towns, draw):
+    shown = show(draw(gc.solve(towns, 2, method="greedy")), (1920, 900))
+    before = shown.ask("[map.getSize(), map.getZoom()]")
+    shown.ask("dispatchEvent(new Event('beforeprint'))")
+    panel = shown.page.locator(".gc-panel").bounding_box()
+    for town in towns.geometry:
+        x, y = shown.pixel(town.x, town.y)
+        assert 0 < x < 718  # A4, less its margins.
+        assert panel["y"] + panel["height"] < y < 1046
+    shown.ask("dispatchEvent(new Event('afterprint'))")
+    assert shown.ask("[map.getSize(), map.getZoom()]") == before

@@ -12,7 +12,9 @@ from geocentre.maps.web.tiles import MAX_ZOOM
 
 # The class is the one that Folium gives a map, by which scripts and styles find it.
 MAP = '<div class="folium-map" id="map"></div>'
-WHOLE_WINDOW = "html, body, #map { height: 100%; margin: 0; }"
+WHOLE_WINDOW = (
+    "html, body, #map { height: 100%; margin: 0; } @page { size: portrait; margin: 10mm }"
+)
 
 
 def map_page(atlas: Atlas, *, tiles: object, tooltip: object) -> str:

@@ -1,8 +1,8 @@
 // In a report, the buttons stand above the map and the legend below it, in the place of a panel.
 // Paper has no buttons, so for printing each option gets still maps of its own.
 
-const PAGE_PIXELS = 700;
-const FEW_PLACES = 500;
+// With its heading and legend, a row of maps takes under half a page, so no page is left half empty.
+const TALLEST_STILL = 390;
 
 class Dock {
   constructor(study) {
@@ -33,38 +33,28 @@ class Dock {
 
   prepareToPrint() {
     const { study } = this;
-    const { map, stage, shown, extent, position } = study;
-    const { style } = map.getContainer();
-    const [view, fits, centre, zoom] = [shown.demand, stage.fits, map.getCenter(), map.getZoom()];
+    const { map, stage, shown, extent, position, views } = study;
+    const before = { ...shown };
     const shape = extent.y / extent.x;
-    // Two maps share a row, unless the study is wide, or has too many places for so small a map.
-    const isLarge = shape < 0.55 || study.demand.sizes.length > FEW_PLACES;
-    const width = isLarge ? PAGE_PIXELS : PAGE_PIXELS / 2 - 6;
-    const height = Math.round(clamp(width * shape + 30, 220, isLarge ? 640 : 370));
-    const resize = (size) => {
-      Object.assign(style, size);
-      Object.assign(stage, { fits: true, framedZoom: map.getZoom() });
-      map.invalidateSize({ animate: false });
-    };
+    // Two maps share a row, unless the study is wide.
+    const width = shape < 0.55 ? PAPER.width : PAPER.width / 2 - 6;
+    const height = Math.round(clamp(width * shape + 40, 220, TALLEST_STILL));
+    stage.resizeForPaper({ width, height });
 
-    // At a density of 3, Chromium prints a canvas 2% too small, out of register with the markers.
-    study.sheet.density = 2;
-    resize({ width: `${width}px`, height: `${height}px` });
-    const main = study.views.standard ? "standard" : "cost";
-    const rows = study.data.plans.map((_, i) => {
-      const views = [main, i ? "change" : "centre"];
-      return element("div", "gc-print-row", ...views.map((key) => this.still(i, key, width)));
+    // Beside a standard, the longest trip would only hide the places that miss it.
+    shown.trips &&= !views.standard;
+    const rows = study.data.plans.map(({ chance }, i) => {
+      const main = chance ? "chance" : views.standard ? "standard" : "cost";
+      const keys = [main, i ? "change" : "centre"];
+      return element("div", "gc-print-row", ...keys.map((key) => this.still(i, key, width)));
     });
     const credits = element("small", "", map.attributionControl.getContainer().textContent);
     const notes = this.notes.cloneNode(true);
     document.getElementById("gc-prints").replaceChildren(...rows, credits, notes);
 
-    study.sheet.density = null;
-    resize({ width: "", height: "" });
-    if (!fits) map.setView(centre, zoom, { animate: false });
-    stage.fits = fits;
+    Object.assign(shown, before);
+    stage.leavePaper();
     study.showPlan(position);
-    study.show("demand", view);
   }
 
   /** A copy of the map as it shows one plan in one view, with its legend. */

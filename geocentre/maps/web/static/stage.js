@@ -1,6 +1,8 @@
 // The map that studies are drawn on: its view, its controls and its tooltip.
 
 const NARROW_PIXELS = 640;
+// What fits within the margins of both A4 and Letter.
+const PAPER = { width: 700, height: 940 };
 const stages = new WeakMap();
 
 function addStudy(map, data) {
@@ -28,6 +30,10 @@ class Stage {
     map.on("mouseout movestart", () => this.tooltip.remove());
     map.on("click", () => this.studies.forEach((study) => study.pin(null)));
     map.on("resize", () => this.arrange());
+    if (data.ownMap && !data.docked && window.top === window) {
+      addEventListener("beforeprint", () => this.fitPaper());
+      addEventListener("afterprint", () => this.leavePaper());
+    }
     for (const type of ["pointerdown", "wheel", "keydown"]) {
       container.addEventListener(type, () => (this.fits = false), { capture: true, passive: true });
     }
@@ -42,7 +48,7 @@ class Stage {
   arrange() {
     const { map, studies } = this;
     const size = map.getSize();
-    const narrow = size.x < NARROW_PIXELS;
+    const narrow = size.x < NARROW_PIXELS || Boolean(this.screen);
     const cramped = narrow || size.y < 420 || studies.length > 1;
     const container = map.getContainer();
     container.classList.toggle("gc-narrow", narrow && !this.docked);
@@ -72,11 +78,49 @@ class Stage {
     studies.forEach((study) => study.sheet.redrawNow());
   }
 
+  /** Take a size for printing, and frame the whole study. `leavePaper` undoes it. */
+  resizeForPaper({ width, height }) {
+    const { map } = this;
+    const { style } = map.getContainer();
+    const view = [map.getCenter(), map.getZoom()];
+    this.screen ??= { view, fits: this.fits, size: { width: style.width, height: style.height } };
+    // At a density of 3, Chromium prints a canvas 2% too small, out of register with the markers.
+    this.studies.forEach(({ sheet }) => (sheet.density = 2));
+    this.resize({ width: `${width}px`, height: `${height}px` }, true);
+  }
+
+  /** A browser lays out the page for paper too late for a canvas, so the map takes that size first. */
+  fitPaper() {
+    const { map } = this;
+    const closeUp = map.getZoom() > this.framedZoom && map.getBounds();
+    map.getContainer().classList.add("gc-paper");
+    this.resizeForPaper(PAPER);
+    if (closeUp) map.fitBounds(closeUp, { animate: false });
+    this.studies.forEach(({ sheet }) => sheet.redrawNow());
+  }
+
+  leavePaper() {
+    if (!this.screen) return;
+    const { view, fits, size } = this.screen;
+    this.screen = null;
+    this.map.getContainer().classList.remove("gc-paper");
+    this.studies.forEach(({ sheet }) => (sheet.density = null));
+    this.resize(size, fits);
+    if (!fits) this.map.setView(...view, { animate: false });
+  }
+
+  resize(size, fits) {
+    Object.assign(this.map.getContainer().style, size);
+    Object.assign(this, { fits, framedZoom: this.map.getZoom() });
+    this.map.invalidateSize({ animate: false });
+    this.arrange();
+  }
+
   frame(narrow) {
     const { map, studies } = this;
     const bounds = L.latLngBounds(studies.flatMap(({ corners }) => corners));
     if (this.docked) {
-      map.fitBounds(bounds, { padding: [22, 22], animate: false });
+      map.fitBounds(bounds, { padding: [14, 14], animate: false });
       this.framedZoom = map.getZoom();
       return;
     }
@@ -84,7 +128,7 @@ class Stage {
     const size = map.getSize();
     const fit = (right) =>
       map.fitBounds(bounds, {
-        paddingTopLeft: narrow ? [18, Math.min(panel.y, size.y / 2) + 22] : [panel.x + 28, 28],
+        paddingTopLeft: narrow ? [18, Math.min(panel.y, size.y * (this.screen ? 0.7 : 0.5)) + 22] : [panel.x + 28, 28],
         paddingBottomRight: narrow ? [18, 90] : [right, 40],
         animate: false,
       });
