@@ -105,13 +105,19 @@ def suggest(name: object, known: Iterable[object]) -> str:
     "Choose from 'name', 'population'."
     """
     options = list(known)
-    folded = {str(option).casefold(): option for option in options}
-    if nearest := difflib.get_close_matches(str(name).casefold(), folded, n=1):
-        return f"Did you mean {folded[nearest[0]]!r}?"
+    if nearest := did_you_mean(name, options):
+        return nearest
     if not options:
         return "There are none to choose from."
     listed = ", ".join(repr(option) for option in options[:20])
     return f"Choose from {listed}{', …' if len(options) > 20 else '.'}"
+
+
+def did_you_mean(name: object, known: Iterable[object]) -> str:
+    """Offer the nearest of the `known` names, if any is near."""
+    folded = {str(option).casefold(): option for option in known}
+    nearest = difflib.get_close_matches(str(name).casefold(), folded, n=1)
+    return f"Did you mean {folded[nearest[0]]!r}?" if nearest else ""
 
 
 def require(module: str, *, extra: str, purpose: str) -> ModuleType:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from numbers import Real
 
 from geocentre.errors import InputError
+from geocentre.messages import Argument, Text
 
 Rounding = Callable[[float], int]
 
@@ -29,7 +30,7 @@ AMOUNT = re.compile(rf"({NUMBER})\s*([^\d\s.,:]+)\s*")
 CLOCK = re.compile(r"(?:(\d+):(?=[0-5]\d:))?(\d+):([0-5]\d(?:\.\d+)?)")
 
 
-def parse_cost(cost: object, unit: str, name: str) -> float:
+def parse_cost(cost: object, unit: str, name: Text) -> float:
     """Read the argument `name` as a cost in `unit`. A bare number is in that unit already.
 
     >>> parse_cost("4 min", "s", "radius"), parse_cost("4:30", "min", "radius")
@@ -39,35 +40,41 @@ def parse_cost(cost: object, unit: str, name: str) -> float:
     """
     amounts = check_cost(cost, name)
     own = unit.strip().casefold()
-    total = 0.0
+    total, subject = 0.0, (_named(name), f" is {cost!r}, ")
     for amount, given in amounts:
         if given in ("", own):
             total += amount
         elif given not in UNITS:
             raise InputError(
-                f"{name} is {cost!r}, but {given!r} is no unit known here. Use s, min, h, m, km, "
-                f"ft, yd or mi, or a bare number{f' of {unit}' * bool(unit)}."
+                subject,
+                f"but {given!r} is no unit known here.",
+                remedy="Use s, min, h, m, km, ft, yd or mi, or a bare number"
+                f"{f' of {unit}' * bool(unit)}.",
             )
         elif own not in UNITS:
             state = f"are in {unit!r}" if unit else "have no unit"
             raise InputError(
-                f"{name} is {cost!r}, but the costs {state}, so it cannot be converted. Give a "
-                "bare number, or give the costs a unit, as in unit='s' (for straight lines, "
-                "give the layers a CRS)."
+                subject,
+                f"but the costs {state}, so it cannot be converted.",
+                remedy=(
+                    ("Give a bare number, or give the costs a unit, as in ", Argument("unit", "s")),
+                    " (for straight lines, give the layers a CRS).",
+                ),
             )
         elif UNITS[given][0] != UNITS[own][0]:
             kind = UNITS[given][0]
-            by = "travel_time" if kind == "time" else "length"
+            by = Argument("cost", "travel_time" if kind == "time" else "length")
             raise InputError(
-                f"{name} is {cost!r}, a {kind}, but the costs are in {unit}. Give a "
-                f"{UNITS[own][0]}, or measure along roads with cost={by!r}."
+                subject,
+                f"a {kind}, but the costs are in {unit}.",
+                remedy=(f"Give a {UNITS[own][0]}, or measure along roads with ", by, "."),
             )
         else:
             total += amount * UNITS[given][1] / UNITS[own][1]
     return total
 
 
-def check_cost(cost: object, name: str) -> list[tuple[float, str]]:
+def check_cost(cost: object, name: Text) -> list[tuple[float, str]]:
     """Refuse what is no cost in any unit. Otherwise list its amounts, each with its unit or ""."""
     amounts = []
     if isinstance(cost, Real) and not isinstance(cost, bool):
@@ -83,10 +90,17 @@ def check_cost(cost: object, name: str) -> list[tuple[float, str]]:
             amounts = [(float(amount), unit) for amount, unit in AMOUNT.findall(text)]
     if not amounts or not all(0 <= amount < math.inf for amount, _ in amounts):
         raise InputError(
-            f"{name} must be a finite cost, 0 or more, such as 500, '1.5 km', '4 min' or '4:30'; "
-            f"not {cost!r}."
+            _named(name),
+            " must be a finite cost, 0 or more, such as 500, '1.5 km', '4 min' or '4:30'; "
+            f"not {cost!r}.",
         )
     return amounts
+
+
+def _named(name: Text) -> Text:
+    """A name such as "max_cost" is an argument's, and any other is said as it is."""
+    is_argument = isinstance(name, str) and name.isidentifier() and name.islower()
+    return Argument(str(name)) if is_argument else name
 
 
 def format_number(value: float, rounding: Rounding = round) -> str:

@@ -7,7 +7,8 @@ from decimal import Decimal, InvalidOperation
 import pandas as pd
 
 from geocentre.cli.files import File, column_meant
-from geocentre.errors import InputError, name_rows, plain, suggest
+from geocentre.errors import InputError, plain, suggest
+from geocentre.messages import Rows
 from geocentre.metrics.matrix import CostMatrix
 
 
@@ -22,9 +23,10 @@ def labelled(frame: pd.DataFrame, name: str, file: File) -> pd.DataFrame:
     ids = frame[column]
     if (faulty := ids.isna() | ids.duplicated()).any():
         raise InputError(
-            f"In '{file}', the id {column!r} is missing or repeated in "
-            f"{name_rows(frame.index[faulty])}; the first is {plain(ids[faulty].iloc[0])!r}. "
-            "Give --id a column that tells all the rows apart."
+            f"In '{file}', the id {column!r} is missing or repeated in ",
+            Rows(frame.index[faulty]),
+            f"; the first is {plain(ids[faulty].iloc[0])!r}.",
+            remedy="Give --id a column that tells all the rows apart.",
         )
     return frame.set_index(column, drop=False)
 
@@ -40,7 +42,9 @@ def cost_matrix(
     place, site, cost = columns = [column_meant(name, table) for name in names]
     for column in columns:
         if column not in table.columns:
-            raise InputError(f"--costs has no column {column!r}. {suggest(column, table.columns)}")
+            raise InputError(
+                f"--costs has no column {column!r}.", remedy=suggest(column, table.columns)
+            )
     place_ids, site_ids = table[place].dropna().unique(), table[site].dropna().unique()
     places = _labels_of(place_ids, *demand, place)
     # Sites that no layer lists may be the places themselves.
@@ -64,8 +68,12 @@ def _labels_of(
     fit = [name for name in texts if len(match_ids(ids, layer[name].map(str))) == len(layer)]
     hint = f"Try --id '{file}={fit[0]}'." if fit else "Check --id, and the order of --cost-columns."
     raise InputError(
-        f"'{file}' has {name_rows(layer.index, 'id')}, but column {column!r} of --costs has "
-        f"{name_rows(ids, 'id')}, and none match. {hint}"
+        f"'{file}' has ",
+        Rows(layer.index, "id"),
+        f", but column {column!r} of --costs has ",
+        Rows(ids, "id"),
+        ", and none match.",
+        remedy=hint,
     )
 
 

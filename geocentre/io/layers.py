@@ -29,6 +29,7 @@ from geocentre.io.tables.headers import Pair
 from geocentre.io.tables.numerals import restore_types
 from geocentre.io.tables.sheets import XLS_START, XLSX_START
 from geocentre.io.tables.workbooks import read_workbook
+from geocentre.messages import Argument, FileName
 
 OSM_LAYERS_OF_GDAL = ("points", "lines", "multilinestrings", "multipolygons", "other_relations")
 
@@ -133,7 +134,7 @@ def load_layer(
             frame = read_places(source, options)
         else:
             frame = read_gis(source, scratch, options)
-    attach_caveats(frame.attrs, without_folder(caveats, options.name))
+    attach_caveats(frame.attrs, caveats)
     return frame
 
 
@@ -156,7 +157,7 @@ def read_table(
             table = read_typed(source, scratch, options)
             if isinstance(table, gpd.GeoDataFrame):
                 table = table.drop(columns=table.active_geometry_name)
-    attach_caveats(table.attrs, without_folder(caveats, options.name))
+    attach_caveats(table.attrs, caveats)
     return table
 
 
@@ -166,11 +167,6 @@ def opened(path: Path, options: Options) -> Iterator[tuple[Path, Path, Options]]
     with tempfile.TemporaryDirectory(prefix="geocentre-") as scratch:
         source, options = datasets.find_dataset(path, Path(scratch), options)
         yield source, Path(scratch), options
-
-
-def without_folder(caveats: list[str], name: str) -> list[str]:
-    """Name the file alone, since caveats are sent around with the result."""
-    return [text.replace(f"'{name}'", f"'{Path(name).name}'") for text in caveats]
 
 
 def is_table(path: Path) -> bool:
@@ -185,8 +181,9 @@ def read_cells(path: Path, options: Options) -> tuple[pd.DataFrame, str]:
         return read_workbook(path, options), ""
     if start.startswith(b"<") and path.suffix.lower() in datasets.WORKBOOK_SUFFIXES:
         raise InputError(
-            f"'{options.name}' is a web page or XML, not a workbook. Open it in a spreadsheet and "
-            "save it as .xlsx or CSV."
+            options.file,
+            " is a web page or XML, not a workbook.",
+            remedy="Open it in a spreadsheet and save it as .xlsx or CSV.",
         )
     choose_layer([path.stem], [], options)
     return read_delimited(path, options)
@@ -217,8 +214,12 @@ def cut(frame: gpd.GeoDataFrame, bbox: Box, name: str) -> gpd.GeoDataFrame:
     part = frame[meets(frame.geometry, bbox)]
     if part.empty:
         raise InputError(
-            f"Nothing in '{name}' lies within {ASK_BBOX}, {bbox}. Check that it runs west, south, "
-            "east, north, with longitude before latitude."
+            "Nothing in ",
+            FileName(name),
+            " lies within ",
+            ASK_BBOX,
+            f", {bbox}.",
+            remedy="Check that it runs west, south, east, north, with longitude before latitude.",
         )
     return part
 
@@ -243,7 +244,12 @@ def read_typed(path: Path, scratch: Path, options: Options) -> pd.DataFrame:
 def joined(parts: list[pd.DataFrame], name: str) -> pd.DataFrame:
     """Join a layer's shapefiles, in the order of its first column if that numbers the rows."""
     if len({part.crs for part in parts}) > 1:
-        raise InputError(f"The parts of that layer of '{name}' differ in CRS. Choose one of them.")
+        raise InputError(
+            "The parts of that layer of ",
+            FileName(name),
+            " differ in CRS.",
+            remedy="Choose one of them.",
+        )
     frame = pd.concat(parts, ignore_index=True)
     if pd.api.types.is_integer_dtype(frame.dtypes.iloc[0]):
         return frame.sort_values(frame.columns[0], kind="stable", ignore_index=True)
@@ -258,8 +264,11 @@ def read_gis(path: Path, scratch: Path, options: Options) -> gpd.GeoDataFrame:
         placed = locate(table, find_coordinates(table, options), options).set_axis(frame.index)
     elif options.x is not None:
         raise InputError(
-            f"'{options.name}' has geometry of its own, so x={options.x!r} (--x) does not apply. "
-            "Leave it out."
+            options.file,
+            " has geometry of its own, so ",
+            Argument("x", options.x),
+            " does not apply.",
+            remedy="Leave it out.",
         )
     else:
         crs = settle_crs(frame.geometry, frame.crs, options, "the file declares none")

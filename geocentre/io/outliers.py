@@ -22,7 +22,7 @@ def warn_of_missing(frame: gpd.GeoDataFrame, options: Options, *, typed: bool) -
         fate = "kept, with no geometry: fill them in or remove them before siting"
         if options.bbox is not None:
             fate = "left out, since they lie in no box"
-        warn(f"'{options.name}' has no coordinates for {rows}. Such rows are {fate}.")
+        warn(options.file, f" has no coordinates for {rows}. Such rows are {fate}.")
 
 
 def warn_of_outliers(table: gpd.GeoDataFrame, name: str) -> None:

@@ -82,7 +82,7 @@ def test_of_several_layers_none_is_taken_unasked(tmp_path, wards):
     pyogrio.write_dataframe(pd.DataFrame({"style": ["red"]}), path, layer="layer_styles")
     assert len(read_layer(path)) == 2
     wards[:1].to_file(path, layer="stations")
-    with pytest.raises(InputError, match=r"'stations'.*layer='wards'.*study\.gpkg::wards"):
+    with pytest.raises(InputError, match=r"'stations'.*layer='wards'"):
         read_layer(path)
     with pytest.raises(InputError, match="Did you mean 'stations'"):
         read_layer(path, layer="station")
@@ -116,7 +116,7 @@ def test_a_declared_crs_is_never_overridden(tmp_path, wards):
 def test_a_file_that_declares_no_crs_asks_for_one(tmp_path, suffix):
     path = tmp_path / f"wards.{suffix}"
     gpd.GeoSeries([Point(530000, 180000)]).to_file(path)
-    with pytest.raises(InputError, match=r"crs= \(--crs"):
+    with pytest.raises(InputError, match=r"crs="):
         read_layer(path)
     assert read_layer(path, crs=27700).crs.to_epsg() == 27700
     assert load_layer(path, fallback_crs=27700).crs.to_epsg() == 27700

@@ -153,7 +153,7 @@ def test_the_usual_names_for_degrees_need_no_crs(save, header):
 )
 def test_other_coordinates_need_a_crs_even_if_they_are_small(save, header):
     path = save(f"{header}\n3,4\n")
-    with pytest.raises(InputError, match=r"crs= \(--crs"):
+    with pytest.raises(InputError, match=r"crs="):
         read_layer(path)
     frame = read_layer(path, crs=27700)
     assert (frame.geometry[0], frame.crs.to_epsg()) == (Point(3, 4), 27700)
@@ -246,7 +246,7 @@ def test_rows_that_may_not_be_what_they_seem_are_named(save, text, message):
         ("", {}, "is empty"),
         ("\n \n", {}, "is empty"),
         ("lon,lat\n", {}, "no rows below its header"),
-        ("name,street\na,b\n", {}, r"no coordinates.*\['name', 'street'\].*--x"),
+        ("name,street\na,b\n", {}, r"no coordinates.*\['name', 'street'\].*x="),
         ("a,-8.61,41.15\nb,-8.62,41.16\n", {}, "add a header row"),
         ("a,POINT (1 2)\nb,POINT (3 4)\n", {"crs": 4326}, "has no header"),
         ("name,lon,lat\na,,\n", {}, "not filled in on any row"),
@@ -313,7 +313,7 @@ def test_an_old_workbook_reads_as_it_shows():
 def test_of_several_sheets_with_data_none_is_taken_unasked(save):
     book = workbook(Old=[["lon", "lat"], [1, 2]], New=[["a", "b"], [3, 4]])
     path = save(packed(book), "wards.xlsx")
-    with pytest.raises(InputError, match=r"'Old', 'New'.*layer='Old'.*wards\.xlsx::Old"):
+    with pytest.raises(InputError, match=r"'Old', 'New'.*layer='Old'"):
         read_layer(path)
     assert read_layer(path, layer="new", x="a", y="b", crs=4326).geometry[0] == Point(3, 4)
 

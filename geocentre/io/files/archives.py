@@ -10,6 +10,7 @@ from pathlib import Path
 from geocentre.errors import InputError
 from geocentre.io.files import limits
 from geocentre.io.gis.offline import check_no_entities
+from geocentre.messages import FileName
 
 ARCHIVE_SUFFIXES = {".zip", ".kmz", ".shz", ".gz"}
 CHUNK_BYTES = 1 << 20
@@ -28,7 +29,9 @@ def unpack(path: Path, folder: Path, name: str) -> Path:
                 sink.write(chunk)
                 check_unpacked_size(sink.tell(), packed, name)
     except (OSError, EOFError, zlib.error) as error:
-        raise InputError(f"Cannot unpack '{name}': {error}. Is it complete?") from error
+        raise InputError(
+            "Cannot unpack ", FileName(name), f": {error}.", remedy="Is it complete?"
+        ) from error
     return target
 
 
@@ -40,16 +43,21 @@ def open_zip(path: Path, name: str) -> Iterator[zipfile.ZipFile]:
             members = archive.infolist()
             if len(members) > limits.ARCHIVE_MEMBERS:
                 raise InputError(
-                    f"'{name}' holds {len(members):,} files, over the limit of "
-                    f"{limits.ARCHIVE_MEMBERS:,}. Unpack the one that you need."
+                    FileName(name),
+                    f" holds {len(members):,} files, over the limit of {limits.ARCHIVE_MEMBERS:,}.",
+                    remedy="Unpack the one that you need.",
                 )
             if any(member.flag_bits & 1 for member in members):
-                raise InputError(f"'{name}' is locked with a password. Unpack it first.")
+                raise InputError(
+                    FileName(name), " is locked with a password.", remedy="Unpack it first."
+                )
             unpacked = sum(member.file_size for member in members)
             check_unpacked_size(unpacked, path.stat().st_size, name)
             yield archive
     except (zipfile.BadZipFile, zlib.error, EOFError, OSError, NotImplementedError) as error:
-        raise InputError(f"Cannot unpack '{name}': {error}. Is it complete?") from error
+        raise InputError(
+            "Cannot unpack ", FileName(name), f": {error}.", remedy="Is it complete?"
+        ) from error
 
 
 def check_packed_xml(path: Path, name: str) -> None:
@@ -69,6 +77,8 @@ def check_unpacked_size(unpacked: int, packed: int, name: str) -> None:
     allowed = min(allowed, limits.UNPACKED_BYTES)
     if unpacked > allowed:
         raise InputError(
-            f"'{name}' unpacks to more than {allowed / 1e6:,.0f} MB, the limit for an archive of "
-            f"{packed:,} bytes. If you trust it, unpack it yourself and give the file inside."
+            FileName(name),
+            f" unpacks to more than {allowed / 1e6:,.0f} MB, the limit for an archive of "
+            f"{packed:,} bytes.",
+            remedy="If you trust it, unpack it yourself and give the file inside.",
         )

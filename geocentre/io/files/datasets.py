@@ -34,7 +34,7 @@ def find_dataset(path: Path, scratch: Path, options: Options) -> tuple[Path, Opt
     if path.is_file() and path.suffix.lower() in ARCHIVE_SUFFIXES:
         raise nested_archive(options)
     if path.is_file() and path.stat().st_size == 0:
-        raise InputError(f"'{options.name}' is empty.")
+        raise InputError(options.file, " is empty.")
     return path, options
 
 
@@ -46,7 +46,9 @@ def choose_member(folder: Path, options: Options) -> tuple[Path, Options]:
     """Choose among the data sets in a folder, each of which counts as a layer."""
     listing = list(islice(folder.rglob("*"), 2 * limits.ARCHIVE_MEMBERS + 1))
     if len(listing) > 2 * limits.ARCHIVE_MEMBERS:
-        raise InputError(f"'{options.name}' is a large folder. Give the path of one file in it.")
+        raise InputError(
+            options.file, " is a large folder.", remedy="Give the path of one file in it."
+        )
     entries = [
         entry
         for entry in sorted(listing)
@@ -83,8 +85,9 @@ def choose_member(folder: Path, options: Options) -> tuple[Path, Options]:
 
 def nested_archive(options: Options) -> InputError:
     return InputError(
-        f"'{options.name}' holds another archive, and the limit is one level. Unpack it, and "
-        "give the file inside."
+        options.file,
+        " holds another archive, and the limit is one level.",
+        remedy="Unpack it, and give the file inside.",
     )
 
 

@@ -1,6 +1,7 @@
 """How large and how deep a file may be. Each limit lies well above real use."""
 
 from geocentre.errors import InputError
+from geocentre.messages import Argument, FileName, Text
 
 UNPACKED_BYTES = 4_000_000_000
 # Real data packs up to about 250-fold (padded .dbf files); one repeated byte about 1,000-fold.
@@ -24,13 +25,15 @@ PBF_BYTES_WITH_BBOX = 5_000_000_000
 def check_pbf(size: int, has_bbox: bool, name: str) -> None:
     """Refuse at once an OpenStreetMap extract that would not fit in memory."""
     if size > (PBF_BYTES_WITH_BBOX if has_bbox else PBF_BYTES):
-        remedy = "Give bbox= (--bbox on the command line) round the study area"
+        remedy: Text = ("Give ", Argument("bbox", ...), " round the study area.")
         if size > PBF_BYTES_WITH_BBOX:
-            remedy = "Cut out the study area first, as with osmium extract"
+            remedy = "Cut out the study area first, as with osmium extract."
         raise InputError(
-            f"'{name}' is {size / 1e6:,.0f} MB, and the limit for a .pbf is "
-            f"{PBF_BYTES / 1e6:,.0f} MB, or {PBF_BYTES_WITH_BBOX / 1e6:,.0f} MB with a box. "
-            f"{remedy}."
+            FileName(name),
+            f" is {size / 1e6:,.0f} MB, and the limit for a .pbf is "
+            f"{PBF_BYTES / 1e6:,.0f} MB, or {PBF_BYTES_WITH_BBOX / 1e6:,.0f} MB with "
+            "a box.",
+            remedy=remedy,
         )
 
 
@@ -38,6 +41,7 @@ def check_cells(count: int, name: str) -> None:
     """Refuse a table that has too many cells, counting the empty ones."""
     if count > CELLS:
         raise InputError(
-            f"'{name}' has more than {CELLS:,} cells (rows times columns), the limit for a "
-            "table. Save only the columns that you need, or use GeoParquet."
+            FileName(name),
+            f" has more than {CELLS:,} cells (rows times columns), the limit for a table.",
+            remedy="Save only the columns that you need, or use GeoParquet.",
         )

@@ -8,10 +8,10 @@ from pathlib import Path
 from pyproj import CRS
 
 from geocentre.errors import InputError, suggest
+from geocentre.messages import Argument, Either, FileName, Text
 
-ASK_CRS = "crs= (--crs on the command line)"
-ASK_XY = "x= and y= (--x and --y on the command line)"
-ASK_ENCODING = "encoding= (--encoding on the command line)"
+ASK_CRS, ASK_ENCODING = Argument("crs", ...), Argument("encoding", ...)
+ASK_XY = Argument("x", ...), " and ", Argument("y", ...)
 
 
 @dataclass(frozen=True)
@@ -32,18 +32,36 @@ class Options:
     has_places: bool = True  # whether coordinates can show which row is the header
     within: str = ""  # what comes before a layer's name, for one data set of several in an archive
 
+    @property
+    def file(self) -> FileName:
+        return FileName(self.name)
+
+    @property
+    def in_file(self) -> Text:
+        return "In ", self.file, ", "
+
+    def choosing(self, layer: str) -> Text:
+        """How to ask for one of the file's layers."""
+        return Either(Argument("layer", layer), FileName(f"{self.name}::{layer}"))
+
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
-            raise InputError(f"decimal= (--decimal) must be '.' or ',', not {self.decimal!r}.")
+            raise InputError(
+                Argument("decimal", ...), f" must be '.' or ',', not {self.decimal!r}."
+            )
         if self.y is not None and self.x is None:
-            raise InputError(f"y={self.y!r} needs its partner: give both {ASK_XY}.")
+            raise InputError(Argument("y", self.y), " needs its partner: give both ", ASK_XY, ".")
         if self.encoding is not None:
             try:
                 "a".encode(codecs.lookup(self.encoding).name)
             except (LookupError, TypeError, ValueError):
                 raise InputError(
-                    f"{self.encoding!r} is no known encoding. Give {ASK_ENCODING} a name such "
-                    "as 'utf-8', 'cp1252' or 'shift_jis'."
+                    f"{self.encoding!r} is no known encoding.",
+                    remedy=(
+                        "Give ",
+                        ASK_ENCODING,
+                        " a name such as 'utf-8', 'cp1252' or 'shift_jis'.",
+                    ),
                 ) from None
 
 
@@ -56,16 +74,16 @@ def choose_layer(names: Sequence[str], likely: Sequence[str], options: Options) 
         if len(alike) == 1:
             return alike[0]
         raise InputError(
-            f"'{options.name}' has no layer {options.layer!r}. {suggest(options.layer, names)}"
+            options.file, f" has no layer {options.layer!r}.", remedy=suggest(options.layer, names)
         )
     choices = likely or names
     if not choices:
-        raise InputError(f"'{options.name}' holds no layer or table that can be read.")
+        raise InputError(options.file, " holds no layer or table that can be read.")
     if len(choices) > 1:
         listed = ", ".join(map(repr, names[:50])) + (", …" if len(names) > 50 else "")
-        example = options.within + choices[0]
         raise InputError(
-            f"'{options.name}' holds {len(names)} layers: {listed}. Choose one, as in "
-            f"layer={example!r} ('{options.name}::{example}' on the command line)."
+            options.file,
+            f" holds {len(names)} layers: {listed}.",
+            remedy=("Choose one, as in ", options.choosing(options.within + choices[0]), "."),
         )
     return choices[0]

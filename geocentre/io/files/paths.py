@@ -4,7 +4,8 @@ import os
 import re
 from pathlib import Path
 
-from geocentre.errors import InputError, suggest
+from geocentre.errors import InputError, did_you_mean
+from geocentre.messages import FileName
 
 # A URL, or one of GDAL's virtual file systems. One slash, since Path() folds two into one.
 REMOTE = re.compile(r"[a-z][a-z0-9+.-]+:[/\\]|[/\\]+vsi[a-z0-9_]+[/\\?]", re.IGNORECASE)
@@ -16,8 +17,9 @@ def local_path(path: str | os.PathLike[str]) -> Path:
         raise InputError(f"Expected the path of a file, not {path!r:.80}.")
     if REMOTE.match(os.fspath(path)):
         raise InputError(
-            f"'{path}' is not a local path, and nothing is fetched from the network or sent to "
-            "it. Give the path of a file on this computer."
+            FileName(path),
+            " is not a local path, and nothing is fetched from the network or sent to it.",
+            remedy="Give the path of a file on this computer.",
         )
     return Path(os.path.expanduser(path))  # noqa: PTH111 (Path's raises on '~$draft.xlsx')
 
@@ -28,13 +30,17 @@ def existing_path(path: str | os.PathLike[str]) -> Path:
     try:
         if found.is_file() or found.is_dir():
             if not os.access(found, os.R_OK):
-                raise InputError(f"Cannot read '{path}': permission denied.")
+                raise InputError("Cannot read ", FileName(path), ": permission denied.")
             return found
         if found.exists():
-            raise InputError(f"'{path}' is a pipe or a device. Save its content as a file.")
+            raise InputError(
+                FileName(path), " is a pipe or a device.", remedy="Save its content as a file."
+            )
         if not found.parent.is_dir():
-            raise InputError(f"There is no file '{path}', nor a folder '{found.parent}'.")
-        hint = suggest(found.name, sorted(entry.name for entry in found.parent.iterdir()))
+            raise InputError(
+                "There is no file ", FileName(path), ", nor a folder ", FileName(found.parent), "."
+            )
+        hint = did_you_mean(found.name, sorted(entry.name for entry in found.parent.iterdir()))
     except OSError as error:
-        raise InputError(f"Cannot read '{path}': {error.strerror}.") from error
-    raise InputError(f"There is no file '{path}'. {hint if hint.endswith('?') else ''}".strip())
+        raise InputError("Cannot read ", FileName(path), f": {error.strerror}.") from error
+    raise InputError("There is no file ", FileName(path), ".", remedy=hint)

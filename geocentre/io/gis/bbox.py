@@ -11,14 +11,14 @@ from pyproj.exceptions import ProjError
 
 from geocentre.errors import InputError
 from geocentre.io.gis.crs import WGS84, describe
+from geocentre.messages import Argument
 
 Box = tuple[float, float, float, float]  # west, south, east, north
 
-ASK_BBOX = "bbox= (--bbox on the command line)"
+ASK_BBOX = Argument("bbox", ...)
 GROW = (-1, -1, 1, 1)
-ROUNDING = (
-    1e-7  # degrees, or a centimetre: a layer's own bounds must hold it, after a change of CRS
-)
+# A centimetre, in degrees: a layer's own bounds must hold it, after a change of CRS.
+ROUNDING = 1e-7
 WIDEST_TO_PROJECT = 30  # degrees: far from its meridian, a projection folds over
 
 
@@ -38,36 +38,40 @@ def parse_bbox(bbox: Any) -> Box | None:
         west, south, east, north = map(float, bbox.split(",") if isinstance(bbox, str) else bbox)
     except (TypeError, ValueError):
         raise InputError(
-            f"{ASK_BBOX} takes four numbers, west, south, east and north, or a layer whose "
-            f"bounds to take, not {bbox!r:.80}."
+            ASK_BBOX,
+            " takes four numbers, west, south, east and north, or a layer whose bounds to take, "
+            f"not {bbox!r:.80}.",
         ) from None
     box = west, south, east, north
     if not all(abs(edge) <= most for edge, most in zip(box, (180, 90, 180, 90), strict=True)):
         raise InputError(
-            f"{ASK_BBOX} is in degrees, with longitude within ±180 and latitude within ±90, "
-            f"but it is {box}. Give west, south, east and north, or a layer in any CRS."
+            ASK_BBOX,
+            f" is in degrees, with longitude within ±180 and latitude within ±90, but it is {box}.",
+            remedy="Give west, south, east and north, or a layer in any CRS.",
         )
     # Going east from `west`, more than half the globe is likelier to be a slip than a study.
     if south >= north or 0 <= west - east < 180:
         raise InputError(
-            f"{ASK_BBOX} is {box}, but west must be less than east, and south less than north. "
-            "Give them in the order west, south, east, north."
+            ASK_BBOX,
+            f" is {box}, but west must be less than east, and south less than north.",
+            remedy="Give them in the order west, south, east, north.",
         )
     return box
 
 
 def box_round(layer: gpd.GeoDataFrame | gpd.GeoSeries) -> Box:
     """Return the bounds, in degrees, of a layer in any CRS."""
+    subject = "The layer given as ", ASK_BBOX
     if isinstance(layer, gpd.GeoDataFrame) and layer.active_geometry_name not in layer.columns:
-        raise InputError("The layer given as bbox= has no geometry. Call set_geometry on it.")
+        raise InputError(subject, " has no geometry.", remedy="Call set_geometry on it.")
     if layer.crs is None:
-        raise InputError("The layer given as bbox= has no CRS. Call set_crs on it.")
+        raise InputError(subject, " has no CRS.", remedy="Call set_crs on it.")
     try:
         corners = layer.geometry.to_crs(WGS84).get_coordinates().to_numpy()
     except ProjError:
         raise not_on_the_globe(layer.crs) from None
     if not len(corners) or not np.isfinite(corners).all():
-        raise InputError("The layer given as bbox= has no bounds: it is empty, or outside its CRS.")
+        raise InputError(subject, " has no bounds: it is empty, or outside its CRS.")
     longitude, latitude = corners.T
     longitude = np.where(longitude > 180, longitude - 360, longitude)
     west, east = longitude.min(), longitude.max()
@@ -128,6 +132,8 @@ def bounds_in(crs: CRS | None, bbox: Box) -> Sequence[Box | None]:
 def not_on_the_globe(crs: CRS | None) -> InputError:
     subject = "A layer with no CRS" if crs is None else f"The CRS {describe(crs)}"
     return InputError(
-        f"{subject} has no link to longitude and latitude, so {ASK_BBOX} cannot be used with it. "
-        "Leave that out."
+        f"{subject} has no link to longitude and latitude, so ",
+        ASK_BBOX,
+        " cannot be used with it.",
+        remedy="Leave that out.",
     )

@@ -8,8 +8,9 @@ from geopandas import GeoDataFrame, GeoSeries
 from pyproj import CRS
 from pyproj.exceptions import CRSError
 
-from geocentre.errors import InputError, name_rows, warn
+from geocentre.errors import InputError, warn
 from geocentre.io.files.options import ASK_CRS, Options
+from geocentre.messages import Either, FileName, Rows
 
 WGS84 = "EPSG:4326"
 
@@ -20,8 +21,8 @@ def parse_crs(crs: object) -> CRS | None:
         return None if crs is None else CRS.from_user_input(crs)
     except CRSError:
         raise InputError(
-            f"{crs!r:.80} is no known coordinate system. Give {ASK_CRS} a code such as "
-            "'EPSG:4326' (longitude and latitude)."
+            f"{crs!r:.80} is no known coordinate system.",
+            remedy=("Give ", ASK_CRS, " a code such as 'EPSG:4326' (longitude and latitude)."),
         ) from None
 
 
@@ -33,9 +34,15 @@ def settle_crs(shapes: GeoSeries, declared: CRS | None, options: Options, lack: 
     if declared is not None:
         if options.crs is not None and not same_crs(declared, options.crs):
             raise InputError(
-                f"'{options.name}' declares the CRS {describe(declared)}, but {ASK_CRS} says "
-                f"{describe(options.crs)}. Leave it out; then convert with to_crs(), or correct "
-                "a wrong declaration with set_crs(..., allow_override=True)."
+                options.file,
+                f" declares the CRS {describe(declared)}, but ",
+                ASK_CRS,
+                f" says {describe(options.crs)}.",
+                remedy=Either(
+                    python="Leave it out; then convert with to_crs(), or correct a wrong "
+                    "declaration with set_crs(..., allow_override=True).",
+                    command="Leave it out, or correct the CRS that the file declares.",
+                ),
             )
         return declared
     crs = options.crs or options.fallback_crs
@@ -44,8 +51,10 @@ def settle_crs(shapes: GeoSeries, declared: CRS | None, options: Options, lack: 
         if look_projected(shapes):
             advice = "the EPSG code of their projection, which the publisher can tell you"
         raise InputError(
-            f"The coordinates in '{options.name}' have no known CRS: {lack}. "
-            f"Give {ASK_CRS}: {advice}."
+            "The coordinates in ",
+            options.file,
+            f" have no known CRS: {lack}.",
+            remedy=("Give ", ASK_CRS, f": {advice}."),
         )
     if crs is not None and crs.is_geographic:
         check_degrees(shapes, options, east_to=360)
@@ -60,8 +69,11 @@ def settle_degrees(shapes: GeoSeries, options: Options, source: str) -> CRS | No
         )
     if options.crs is not None and not options.crs.is_geographic:
         raise InputError(
-            f"In '{options.name}', the values in {source} are degrees, but {ASK_CRS} says "
-            f"{describe(options.crs)}, which is not. Leave it out, and convert with to_crs()."
+            options.in_file,
+            f"the values in {source} are degrees, but ",
+            ASK_CRS,
+            f" says {describe(options.crs)}, which is not.",
+            remedy=("Leave it out", Either(python=", and convert with to_crs()"), "."),
         )
     # Longitudes that run on to 360 may as well be mistakes, so they need the caller's word.
     told = options.crs or options.fallback_crs
@@ -76,11 +88,15 @@ def on_the_surface(frame: GeoDataFrame, name: str) -> GeoDataFrame:
     if not (frame.has_z | frame.is_empty | frame.geometry.isna()).all():
         raise InputError(
             f"{describe(frame.crs)} measures x, y and z from the Earth's centre, but not every "
-            f"place in '{name}' has a z. Add it (a table's column 'z'), or correct the CRS."
+            "place in ",
+            FileName(name),
+            " has a z.",
+            remedy="Add it (a table's column 'z'), or correct the CRS.",
         )
     warn(
-        f"'{name}' is in {describe(frame.crs)}, which measures from the Earth's centre. It was "
-        "converted to longitude and latitude."
+        FileName(name),
+        f" is in {describe(frame.crs)}, which measures from the Earth's centre. It was converted "
+        "to longitude and latitude.",
     )
     return frame.set_geometry(frame.geometry.to_crs("EPSG:4979").force_2d()).set_crs(
         WGS84, allow_override=True
@@ -100,10 +116,15 @@ def check_degrees(shapes: GeoSeries, options: Options, east_to: float) -> None:
     beyond = shapes[excess > 1e-6]  # world outlines often overshoot by a rounding error
     if len(beyond):
         raise InputError(
-            f"In '{options.name}', longitude is beyond ±180 or latitude beyond ±90 on "
-            f"{name_rows(beyond.index, str(shapes.index.name or 'row'))}, such as "
-            f"{beyond.iloc[0].wkt:.60}. Correct the values and check that x and y are not "
-            f"swapped; or give {ASK_CRS} the system that they are in."
+            options.in_file,
+            "longitude is beyond ±180 or latitude beyond ±90 on ",
+            Rows(beyond.index, str(shapes.index.name or "row")),
+            f", such as {beyond.iloc[0].wkt:.60}.",
+            remedy=(
+                "Correct the values and check that x and y are not swapped; or give ",
+                ASK_CRS,
+                " the system that they are in.",
+            ),
         )
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from geocentre.errors import InputError
 from geocentre.io.files.options import ASK_CRS
+from geocentre.messages import FileName
 
 HEAD_BYTES = 1 << 16
 # GDAL picks its driver by content, so these count under any suffix.
@@ -38,16 +39,19 @@ def check_self_contained(path: Path, name: str) -> None:
         head = content[:HEAD_BYTES]
         if path.suffix.lower() in POINTER_SUFFIXES or POINTER.search(head):
             raise InputError(
-                f"'{name}' only points to data elsewhere, and nothing is fetched from other "
-                "files or the network. Give the path of a local file that holds the data."
+                FileName(name),
+                " only points to data elsewhere, and nothing is fetched from other files or the "
+                "network.",
+                remedy="Give the path of a local file that holds the data.",
             )
         start = head.lstrip(b"\xef\xbb\xbf\x1e \t\r\n")[:1]
         if start == b"<":
             check_no_entities(content, name)
         if start == b"{" and LINKED_CRS.search(content):
             raise InputError(
-                f"'{name}' gives its CRS as a link, and nothing is fetched from the network. "
-                f'Remove its "crs" member, and give {ASK_CRS}.'
+                FileName(name),
+                " gives its CRS as a link, and nothing is fetched from the network.",
+                remedy=('Remove its "crs" member, and give ', ASK_CRS, "."),
             )
 
 
@@ -55,8 +59,10 @@ def check_no_entities(xml: bytes | mmap.mmap, name: str) -> None:
     """Refuse XML that declares entities, which can expand without end or name other files."""
     if any(xml.find("<!ENTITY".encode(code), 0) >= 0 for code in ("ascii", "utf-16-le")):
         raise InputError(
-            f"'{name}' declares XML entities, and the limit for those is none. Save it again "
-            "from the program that made it, or remove its <!DOCTYPE> declaration."
+            FileName(name),
+            " declares XML entities, and the limit for those is none.",
+            remedy="Save it again from the program that made it, or remove its <!DOCTYPE> "
+            "declaration.",
         )
 
 

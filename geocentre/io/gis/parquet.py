@@ -34,7 +34,10 @@ def read_parquet(path: Path, options: Options) -> pd.DataFrame:
         raise
     except (pa.ArrowException, CRSError, ShapelyError, OSError, ValueError) as error:
         raise InputError(
-            f"Cannot read '{options.name}' as Parquet: {str(error).rstrip('.')}. Is it complete?"
+            "Cannot read ",
+            options.file,
+            f" as Parquet: {str(error).rstrip('.')}.",
+            remedy="Is it complete?",
         ) from error
 
 

@@ -33,15 +33,19 @@ def read_raster(path: Path, options: Options) -> gpd.GeoDataFrame:
     except rasterio.errors.RasterioError as error:
         reason = str(error.__cause__ or error).replace(str(path.absolute()), path.name)
         raise InputError(
-            f"Cannot read '{options.name}' as a raster: {reason.rstrip('.')}. Is it complete?"
+            "Cannot read ",
+            options.file,
+            f" as a raster: {reason.rstrip('.')}.",
+            remedy="Is it complete?",
         ) from error
 
 
 def read_grid(raster: Any, options: Options) -> gpd.GeoDataFrame:
     if raster.transform.is_identity:
         raise InputError(
-            f"'{options.name}' is a picture that does not say where it lies. Keep its world file "
-            "beside it, or georeference it in a GIS."
+            options.file,
+            " is a picture that does not say where it lies.",
+            remedy="Keep its world file beside it, or georeference it in a GIS.",
         )
     bands = [text or str(band) for band, text in enumerate(raster.descriptions, start=1)]
     if len(set(bands)) < len(bands):
@@ -61,12 +65,13 @@ def read_grid(raster: Any, options: Options) -> gpd.GeoDataFrame:
             count += len(part)
             if count > limits.RASTER_POINTS:
                 raise InputError(
-                    f"'{options.name}' has more than {limits.RASTER_POINTS:,} cells above 0, the "
-                    f"limit. Cut out a part with {ASK_BBOX}, or take a coarser grid."
+                    options.file,
+                    f" has more than {limits.RASTER_POINTS:,} cells above 0, the limit.",
+                    remedy=("Cut out a part with ", ASK_BBOX, ", or take a coarser grid."),
                 )
     if not count:
-        where = "" if options.bbox is None else f" within {ASK_BBOX}, {options.bbox}"
-        raise InputError(f"'{options.name}' has no cell above 0{where}.")
+        where = "" if options.bbox is None else (" within ", ASK_BBOX, f", {options.bbox}")
+        raise InputError(options.file, " has no cell above 0", where, ".")
     values = pd.concat(parts).sort_index()
     values = values[~values.index.duplicated()]
     warn_of_stand_ins(values, np.dtype(raster.dtypes[band - 1]), options)
@@ -116,7 +121,8 @@ def warn_of_stand_ins(values: pd.Series, stored: np.dtype, options: Options) -> 
     ceiling = np.iinfo(stored).max if stored.kind in "iu" else 1e30
     if count := int((values >= ceiling).sum()):
         warn(
-            f"'{options.name}' holds {values.max():g} in {count:,} of its cells, which may stand "
-            "for no data although the file does not say so. They are kept: if it does, remove "
-            "them, or set the file's no-data value."
+            options.file,
+            f" holds {values.max():g} in {count:,} of its cells, which may stand for no data "
+            "although the file does not say so. They are kept: if it does, remove them, or set "
+            "the file's no-data value.",
         )

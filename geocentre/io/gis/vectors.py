@@ -48,14 +48,18 @@ def read_gdal(path: Path, options: Options) -> pd.DataFrame:
         raise
     except UnicodeError as error:
         raise InputError(
-            f"The text in '{options.name}' is not {encoding or 'UTF-8'}. Give {ASK_ENCODING}, "
-            "such as 'cp1252', or save the file as UTF-8."
+            "The text in ",
+            options.file,
+            f" is not {encoding or 'UTF-8'}.",
+            remedy=("Give ", ASK_ENCODING, ", such as 'cp1252', or save the file as UTF-8."),
         ) from error
     except (DataSourceError, DataLayerError, ShapelyError, ValueError) as error:
         reason = str(error).replace(source, path.name).partition("; It might help")[0]
         raise InputError(
-            f"Cannot read '{options.name}': {reason.rstrip('.')}. Check that it is complete, and "
-            "that its suffix matches its format."
+            "Cannot read ",
+            options.file,
+            f": {reason.rstrip('.')}.",
+            remedy="Check that it is complete, and that its suffix matches its format.",
         ) from error
 
     check_complete(path, info, len(frame) if options.bbox is None else info["features"], options)
@@ -124,8 +128,10 @@ def warn_of_rounding(frame: pd.DataFrame, options: Options) -> None:
     for name, column in frame.items():
         if may_be_rounded(column) and not says(MEASURE, name):
             warn(
-                f"In '{options.name}', column {name!r} holds numbers too long to be read exactly, "
-                f"such as {column.abs().max():.0f}. If they are identifiers, save them as text."
+                options.in_file,
+                f"column {name!r} holds numbers too long to be read exactly, such as "
+                f"{column.abs().max():.0f}.",
+                remedy="If they are identifiers, save them as text.",
             )
 
 
@@ -147,7 +153,7 @@ def check_complete(path: Path, info: Mapping[str, Any], rows: int, options: Opti
         listed = sum(bool(record.strip()) for record in records)
     if 0 <= rows < listed:
         raise InputError(
-            f"'{options.name}' lists {listed:,} rows, but only {rows:,} can be read. {remedy}"
+            options.file, f" lists {listed:,} rows, but only {rows:,} can be read.", remedy=remedy
         )
 
 
@@ -171,11 +177,12 @@ def check_shapefile_parts(path: Path, options: Options) -> None:
     """Name the parts of a shapefile that were left behind."""
     if sidecar(path, ".shx") is None:
         raise InputError(
-            f"'{options.name}' lacks '{path.stem}.shx'. A shapefile is several files: keep the "
-            ".shp, .shx, .dbf and .prj together."
+            options.file,
+            f" lacks '{path.stem}.shx'.",
+            remedy="A shapefile is several files: keep the .shp, .shx, .dbf and .prj together.",
         )
     if sidecar(path, ".dbf") is None:
-        warn(f"'{options.name}' has no columns, because '{path.stem}.dbf' is not beside it.")
+        warn(options.file, f" has no columns, because '{path.stem}.dbf' is not beside it.")
 
 
 def shapefile_encoding(path: Path, options: Options) -> str | None:
@@ -193,8 +200,9 @@ def shapefile_encoding(path: Path, options: Options) -> str | None:
     except UnicodeDecodeError:
         if not names_a_code_page:
             warn(
-                f"'{options.name}' does not name its encoding, and was read as Latin-1. If its "
-                f"names look wrong, give {ASK_ENCODING}."
+                options.file,
+                " does not name its encoding, and was read as Latin-1.",
+                remedy=("If its names look wrong, give ", ASK_ENCODING, "."),
             )
         return None
     return "utf-8"

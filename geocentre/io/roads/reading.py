@@ -28,7 +28,7 @@ from geocentre.io.files.paths import existing_path
 from geocentre.io.gis.bbox import parse_bbox
 from geocentre.io.gis.crs import parse_crs, settle_crs
 from geocentre.io.gis.offline import HEAD_BYTES, check_self_contained, gdal_offline
-from geocentre.io.layers import cut, load_layer, without_folder
+from geocentre.io.layers import cut, load_layer
 from geocentre.io.roads.profile import Profile, parse_profile
 from geocentre.io.tables.decoding import as_utf8
 
@@ -158,7 +158,7 @@ def load_roads(
             caveat(
                 f"Only the roads of '{name}' in a box were read: no route goes round outside it."
             )
-    attach_caveats(graph.graph, without_folder(caveats, name))
+    attach_caveats(graph.graph, caveats)
     return graph
 
 

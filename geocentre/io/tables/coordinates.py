@@ -10,12 +10,13 @@ import shapely
 from pyproj import CRS
 
 from geocentre.columns import spare_name
-from geocentre.errors import InputError, name_rows, suggest, warn
+from geocentre.errors import InputError, suggest, warn
 from geocentre.io.files import limits
 from geocentre.io.files.options import ASK_CRS, ASK_XY, Options
 from geocentre.io.gis.crs import parse_crs, settle_crs, settle_degrees
 from geocentre.io.tables import headers, notations, numerals
 from geocentre.io.tables.headers import Pair
+from geocentre.messages import Argument, Rows
 
 # Such a line is read as missing, and named with the other rows that are.
 ONE_VERTEX = r"(?i)(SRID=\d+;)?(MULTI)?LINESTRING[ Z]*\(+[-+\d. ]+\)+"
@@ -50,19 +51,20 @@ def find_coordinates(table: pd.DataFrame, options: Options) -> Pair | Written:
     for kind in needs_crs + says_crs if projected else says_crs + needs_crs:
         if not all(agree(kind[0], other, table) for other in kind[1:]):
             raise InputError(
-                f"'{options.name}' has coordinates in more than one place: "
-                f"{'; '.join(map(describe, kind[:6]))}. Choose with {ASK_XY}, or with x= alone "
-                "for a single column."
+                options.file,
+                f" has coordinates in more than one place: {'; '.join(map(describe, kind[:6]))}.",
+                remedy=("Choose with ", ASK_XY, ", or with the first alone for a single column."),
             )
         if kind:
             warn_of_rival(kind[0], pairs, options)
             return kind[0]
     if blank := headers.named_pairs(table.columns):
-        raise InputError(f"In '{options.name}', {describe(blank[0])} are not filled in on any row.")
+        raise InputError(options.in_file, f"{describe(blank[0])} are not filled in on any row.")
     raise InputError(
-        f"Found no coordinates in '{options.name}', whose columns are "
-        f"{list(table.columns)!r:.400}. Name them with {ASK_XY}; or, if those are not names, "
-        "add a header row. Addresses must be geocoded first."
+        "Found no coordinates in ",
+        options.file,
+        f", whose columns are {list(table.columns)!r:.400}.",
+        remedy=("Name them with ", ASK_XY, ", add a header row, or geocode any addresses."),
     )
 
 
@@ -71,9 +73,9 @@ def warn_of_rival(chosen: Pair | Written, pairs: list[Pair], options: Options) -
     is_guess = isinstance(chosen, Written) and chosen.notation == "lat, lon"
     if pairs and is_guess and not headers.says(headers.PLACE, describe(chosen)):
         warn(
-            f"In '{options.name}', {describe(chosen)} was read as latitude and longitude. If the "
-            f"places are in {describe(pairs[0])} instead, name those with {ASK_XY}, and give "
-            f"{ASK_CRS}."
+            options.in_file,
+            f"{describe(chosen)} was read as latitude and longitude.",
+            remedy=(f"If they are in {describe(pairs[0])}, give ", ASK_XY, " and ", ASK_CRS, "."),
         )
 
 
@@ -92,13 +94,16 @@ def given_coordinates(table: pd.DataFrame, options: Options) -> Pair | Written:
         if found := written_in(table[x]):
             return found
         raise InputError(
-            f"Column {x!r} of '{options.name}' holds no WKT, GeoJSON or \"lat, lon\". Name two "
-            f"different columns with {ASK_XY}."
+            f"Column {x!r} of ",
+            options.file,
+            ' holds no WKT, GeoJSON or "lat, lon".',
+            remedy=("Name two different columns with ", ASK_XY, "."),
         )
     if headers.says_degrees(y, x) and not headers.says_degrees(x, y):
         raise InputError(
-            f"x={x!r} and y={y!r} look swapped: x is the longitude and y the latitude. If it is "
-            f"the headers of '{options.name}' that are swapped, correct them there."
+            (Argument("x", x), " and ", Argument("y", y)),
+            " look swapped: x is the longitude and y the latitude.",
+            remedy=("If the headers of ", options.file, " are swapped, correct them there."),
         )
     return Pair(x, y, headers.says_degrees(x, y))
 
@@ -108,7 +113,9 @@ def column_called(name: str | None, table: pd.DataFrame, options: Options) -> st
         return str(name)
     alike = [column for column in table.columns if headers.same_header(name, column)]
     if len(alike) != 1:
-        raise InputError(f"'{options.name}' has no column {name!r}. {suggest(name, table.columns)}")
+        raise InputError(
+            options.file, f" has no column {name!r}.", remedy=suggest(name, table.columns)
+        )
     return alike[0]
 
 
@@ -172,8 +179,10 @@ def check_directions(table: pd.DataFrame, pair: Pair, options: Options) -> None:
         backwards = pair.in_degrees and headers.WEST_OR_SOUTH.intersection(headers.words(name)[-1:])
         if backwards and (pd.to_numeric(table[name], errors="coerce") > 0).any():
             raise InputError(
-                f"Column {name!r} of '{options.name}' seems to count degrees west or south. "
-                "Make those negative, and take the direction out of the header."
+                f"Column {name!r} of ",
+                options.file,
+                " seems to count degrees west or south.",
+                remedy="Make those negative, and take the direction out of the header.",
             )
 
 
@@ -219,8 +228,10 @@ def paired_points(cells: pd.Series, options: Options) -> pd.Series:
     # GeoJSON's arrays put longitude first, and people's pairs put it last.
     if not says_order and (order.endswith("xy") or cells.str.endswith("]").any()):
         raise InputError(
-            f"In '{options.name}', column {cells.name!r} holds pairs that could be in either "
-            f"order, such as {cells.iloc[0]!r:.60}. Call the column 'lat_lon' or 'lon_lat'."
+            options.in_file,
+            f"column {cells.name!r} holds pairs that could be in either order, such as "
+            f"{cells.iloc[0]!r:.60}.",
+            remedy="Call the column 'lat_lon' or 'lon_lat'.",
         )
     pairs = [notations.split_pair(cell) or ("nan", "nan") for cell in cells.tolist()]
     lat, lon = (pd.Series(part, index=cells.index) for part in np.array(pairs, dtype=float).T)
@@ -267,7 +278,9 @@ def refuse(cells: pd.Series, expected: str, options: Options) -> None:
     """Raise for these cells, if there are any."""
     if len(cells):
         raise InputError(
-            f"In '{options.name}', column {cells.name!r} is not {expected} on "
-            f"{name_rows(cells.index, str(cells.index.name or 'row'))}: it holds "
-            f"{str(cells.iloc[0])[:60]!r}. Correct it, or choose other columns with {ASK_XY}."
+            options.in_file,
+            f"column {cells.name!r} is not {expected} on ",
+            Rows(cells.index, str(cells.index.name or "row")),
+            f": it holds {str(cells.iloc[0])[:60]!r}.",
+            remedy=("Correct it, or choose other columns with ", ASK_XY, "."),
         )

@@ -6,8 +6,9 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
-from geocentre.errors import InputError, name_rows, warn
+from geocentre.errors import InputError, warn
 from geocentre.io.files.options import ASK_ENCODING, Options
+from geocentre.messages import Argument, Rows
 
 # UTF-32 comes first: its little-endian mark starts with that of UTF-16.
 MARKS = {
@@ -38,8 +39,9 @@ def decode(content: bytes, options: Options) -> str:
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(
-            f"'{options.name}' is not plain text: line {line:,} holds a zero byte. Check that its "
-            f"suffix matches its format, or give {ASK_ENCODING}."
+            options.file,
+            f" is not plain text: line {line:,} holds a zero byte.",
+            remedy=("Check that its suffix matches its format, or give ", ASK_ENCODING, "."),
         )
     return text
 
@@ -102,9 +104,11 @@ def decode_mixed(content: bytes, options: Options) -> str | None:
     start = next(STRAY_BYTE.finditer(line)).start()
     example = STRAY_BYTE.sub(mend, line[max(start - 15, 0) : start + 15])
     warn(
-        f"'{options.name}' is UTF-8 but for some bytes on {name_rows(damaged, 'line')}. Those "
-        f"were read as Windows-1252, which gives {example!r}. If that is wrong, correct them, or "
-        f"name the whole file's code page with {ASK_ENCODING}."
+        options.file,
+        " is UTF-8 but for some bytes on ",
+        Rows(damaged, "line"),
+        f". Those were read as Windows-1252, which gives {example!r}.",
+        remedy=("If that is wrong, correct them, or give the file's ", ASK_ENCODING, "."),
     )
     return STRAY_BYTE.sub(mend, text)
 
@@ -119,9 +123,12 @@ def decode_legacy(content: bytes, options: Options) -> str:
     word = accent and WORD_WITH_ACCENT.search(text, max(accent.start() - 20, 0))
     if word and "\0" not in text:
         warn(
-            f"'{options.name}' is not UTF-8, so it was read as Windows-1252, which gives "
-            f"{word[0]!r}. If that is right, say so with encoding='cp1252' (--encoding cp1252); "
-            "if not, name its code page, such as 'cp1250', 'cp1251' or 'shift_jis'."
+            options.file,
+            f" is not UTF-8, so it was read as Windows-1252, which gives {word[0]!r}.",
+            remedy=(
+                ("If that is right, say so with ", Argument("encoding", "cp1252")),
+                "; if not, name its code page, such as 'cp1250', 'cp1251' or 'shift_jis'.",
+            ),
         )
     return text
 
@@ -130,7 +137,7 @@ def undecodable(error: UnicodeDecodeError, tried: str, options: Options) -> Inpu
     """Say where decoding failed."""
     line = error.object.count(b"\n", 0, error.start) + 1
     return InputError(
-        f"'{options.name}' is not {tried}: line {line:,} holds the byte "
-        f"0x{error.object[error.start]:02X}. Give {ASK_ENCODING}, such as 'cp1252', 'cp850' or "
-        "'shift_jis', or save the file as UTF-8."
+        options.file,
+        f" is not {tried}: line {line:,} holds the byte 0x{error.object[error.start]:02X}.",
+        remedy=("Give ", ASK_ENCODING, ", such as 'cp850' or 'shift_jis', or save it as UTF-8."),
     )

@@ -10,13 +10,14 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from geocentre.errors import InputError, name_rows, warn
+from geocentre.errors import InputError, warn
 from geocentre.io.files import limits
 from geocentre.io.files.options import Options
 from geocentre.io.tables import headers
 from geocentre.io.tables.decoding import decode
 from geocentre.io.tables.notations import notation_of
 from geocentre.io.tables.splitting import LINE_BREAK, Record, below, records, split_regular
+from geocentre.messages import Rows
 
 SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 SAMPLE_CHARACTERS = 1_000_000
@@ -28,7 +29,7 @@ def read_delimited(path: Path, options: Options) -> tuple[pd.DataFrame, str]:
     text = decode(path.read_bytes(), options)
     samples = {separator: first_rows(text, separator, options) for separator in SEPARATORS}
     if not all(samples.values()):
-        raise InputError(f"'{options.name}' is empty.")
+        raise InputError(options.file, " is empty.")
     separator = max(samples, key=lambda each: fit(samples[each], options))
     rows = [cells for _, cells in samples[separator]]
     line, _ = samples[separator][headers.choose_header(rows, options)]
@@ -77,9 +78,11 @@ def even_rows(
     for line, cells in body:
         if len(cells) > width and "".join(cells[width:]).strip():
             raise InputError(
-                f"In '{options.name}', line {line:,} has {len(cells):,} cells but the header has "
-                f"{width:,}: {separator.join(cells)!r:.80}. Put quotation marks round values that "
-                f"hold {SEPARATORS[separator]}, or name every column."
+                options.in_file,
+                f"line {line:,} has {len(cells):,} cells but the header has {width:,}: "
+                f"{separator.join(cells)!r:.80}.",
+                remedy=f"Put quotation marks round values that hold {SEPARATORS[separator]}, or "
+                "name every column.",
             )
         if len(cells) < named:
             short.append(line)
@@ -91,14 +94,19 @@ def even_rows(
         yield line, cells if len(cells) == width else (cells + [""] * width)[:width]
     if short:
         warn(
-            f"In '{options.name}', the header has more cells than {name_rows(short, 'line')}. "
-            "The last columns were left blank there: check that no value has shifted, and that "
-            "the file is complete."
+            options.in_file,
+            "the header has more cells than ",
+            Rows(short, "line"),
+            ". The last columns were left blank there.",
+            remedy="Check that no value has shifted, and that the file is complete.",
         )
     if merged:
         warn(
-            f"In '{options.name}', a quoted cell on {name_rows(merged, 'line')} seems to have "
-            "swallowed the rows below it. Look for a stray quotation mark."
+            options.in_file,
+            "a quoted cell on ",
+            Rows(merged, "line"),
+            " seems to have swallowed the rows below it.",
+            remedy="Look for a stray quotation mark.",
         )
 
 
@@ -128,7 +136,7 @@ def tabulate(
             kept[name] = cells
     is_filled = reduce(pc.or_, map(pc.is_valid, kept.values())).to_numpy()
     if not is_filled.any():
-        raise InputError(f"'{options.name}' has no rows below its header, {names!r:.200}.")
+        raise InputError(options.file, f" has no rows below its header, {names!r:.200}.")
     arrays = {name: pd.arrays.ArrowStringArray(cells) for name, cells in kept.items()}
     table = pd.DataFrame(arrays, pd.Index(lines, name="line"), copy=False)
     return table if is_filled.all() else table[is_filled]

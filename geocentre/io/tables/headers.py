@@ -178,17 +178,20 @@ def check_header(rows: Sequence[Row], position: int, options: Options) -> None:
     header = rows[position]
     if len(header) > limits.COLUMNS:
         raise InputError(
-            f"'{options.name}' has {len(header):,} columns, over the limit of "
-            f"{limits.COLUMNS:,}. Save only those that you need."
+            options.file,
+            f" has {len(header):,} columns, over the limit of {limits.COLUMNS:,}.",
+            remedy="Save only those that you need.",
         )
     if options.has_places and any(map(notation_of, header)):
-        raise InputError(f"'{options.name}' has no header. Add a row that names its columns.")
+        raise InputError(
+            options.file, " has no header.", remedy="Add a row that names its columns."
+        )
     for row in rows[:position]:
         if count_numbers(row) >= 2 and count_filled(row) >= count_filled(header):
             raise InputError(
-                f"'{options.name}' has data above its header, in the row that starts "
-                f"{row[0]!r:.40}. Move the header to the top, or name the coordinate columns "
-                f"with {ASK_XY}."
+                options.file,
+                f" has data above its header, in the row that starts {row[0]!r:.40}.",
+                remedy=("Move the header to the top, or name the coordinates with ", ASK_XY, "."),
             )
 
 

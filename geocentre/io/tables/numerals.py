@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 from geocentre.errors import InputError, warn
 from geocentre.io.files.options import Options
 from geocentre.io.tables.headers import CODE, MEASURE, says
+from geocentre.messages import Argument, Rows
 
 TEXT = "string[pyarrow]"
 BLANKS = ["na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "\\n", "-", "–", "—", ".", "..", "…"]
@@ -155,8 +156,10 @@ def holds_codes(name: str, text: pa.Array, numbers: pa.Array, options: Options) 
         return False
     if not is_code:
         warn(
-            f"In '{options.name}', column {name!r} was read as numbers, so {loss}. If it holds "
-            "codes, add the word 'code' to its header, and they will be kept as typed."
+            options.in_file,
+            f"column {name!r} was read as numbers, so {loss}.",
+            remedy="If it holds codes, add the word 'code' to its header, and they will be kept "
+            "as typed.",
         )
     return is_code
 
@@ -185,23 +188,24 @@ def settle_mark(
         shown = {"."}
     value, line = marked[0].as_py(), column.index[pc.index(is_marked, True).as_py()]
     doubt = (
-        f"In '{options.name}', column {column.name!r} holds {value!r} on {column.index.name} "
-        f"{line:,}, which could be {value.replace(used, '')} or {value.replace(used, '.')}."
+        (options.in_file, f"column {column.name!r} holds {value!r} on "),
+        Rows([line], str(column.index.name)),
+        f", which could be {value.replace(used, '')} or {value.replace(used, '.')}.",
     )
     remedy = (
-        f"Give decimal={OTHER_MARK[used]!r} for the first or decimal={used!r} for the second "
-        "(--decimal on the command line)."
+        ("Give ", Argument("decimal", OTHER_MARK[used]), " for the first"),
+        (" or ", Argument("decimal", used), " for the second."),
     )
     if shown != {used}:
         if len(shown) != 1 or usual == used == ",":
-            raise InputError(f"{doubt} {remedy}")
+            raise InputError(doubt, remedy=remedy)
         return OTHER_MARK[used]
     # 850 beside 1.200: whatever pads decimals with zeros would also have written 850.000.
     is_padded = not typed_numbers and first_match(marked, "0$") is not None
     if has_unmarked and (is_padded or (usual == OTHER_MARK[used])):
-        raise InputError(f"{doubt} {remedy}")
+        raise InputError(doubt, remedy=remedy)
     if has_unmarked or not is_sure:
-        warn(f"{doubt} It was read as the second. {remedy}")
+        warn(doubt, " It was read as the second.", remedy=remedy)
     return used
 
 

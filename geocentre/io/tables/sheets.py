@@ -52,8 +52,10 @@ def open_sheets(path: Path, options: Options) -> Iterator[dict[str, Sheet]]:
         raise
     except Exception as error:  # these libraries meet damage with whatever error comes first
         raise InputError(
-            f"Cannot read '{options.name}' as a workbook: {error}. If it opens in a spreadsheet, "
-            "save it again as .xlsx or CSV, with no password."
+            "Cannot read ",
+            options.file,
+            f" as a workbook: {error}.",
+            remedy="If it opens in a spreadsheet, save it again as .xlsx or CSV, with no password.",
         ) from error
 
 

@@ -10,6 +10,7 @@ from pyarrow import csv
 
 from geocentre.errors import InputError
 from geocentre.io.files import limits
+from geocentre.messages import FileName
 
 Record = tuple[int, list[str]]  # the line on which a row starts, and its cells
 
@@ -61,9 +62,11 @@ def records(
             for found in cell.finditer(text, position):
                 if found["unclosed"] and strict:
                     raise InputError(
-                        f"In '{name}', the row on line {line:,} has a quotation mark that is not "
-                        'closed at the end of its cell. Close it, or write it as "" within a '
-                        "quoted cell."
+                        "In ",
+                        FileName(name),
+                        f", the row on line {line:,} has a quotation mark that is not closed at "
+                        "the end of its cell.",
+                        remedy='Close it, or write it as "" within a quoted cell.',
                     )
                 typed = found["plain"] or found["unclosed"]
                 cells.append(typed or (found["quoted"] or "").replace('""', '"'))
@@ -73,9 +76,11 @@ def records(
             lines = len(LINE_BREAK.findall(text, position, end))
         if max(map(len, cells)) > limits.CELL_CHARACTERS:
             raise InputError(
-                f"In '{name}', a cell on line {line:,} is over the limit of "
-                f"{limits.CELL_CHARACTERS:,} characters. Close its quotation mark, or keep shapes "
-                "of that size in a GeoPackage."
+                "In ",
+                FileName(name),
+                f", a cell on line {line:,} is over the limit of {limits.CELL_CHARACTERS:,} "
+                "characters.",
+                remedy="Close its quotation mark, or keep shapes of that size in a GeoPackage.",
             )
         if "".join(cells).strip():
             yield line, cells

@@ -24,7 +24,7 @@ def read_workbook(path: Path, options: Options) -> pd.DataFrame:
         name = choose_layer(list(sheets), likely, options)
         top = tops[name]
         if not top:
-            raise InputError(f"Sheet {name!r} of '{options.name}' is empty.")
+            raise InputError(f"Sheet {name!r} of ", options.file, " is empty.")
         position = headers.choose_header(top, options)
         body = islice(records(sheets[name].rows()), position + 1, None)
         return tabulate(body, top[position], options)
@@ -66,7 +66,7 @@ def tabulate(body: Iterator[Record], header: headers.Row, options: Options) -> p
         numbers.append(number)
         limits.check_cells(len(numbers) * len(columns), options.name)
     if not numbers:
-        raise InputError(f"'{options.name}' has no rows below its header, {header!r:.200}.")
+        raise InputError(options.file, f" has no rows below its header, {header!r:.200}.")
     names = headers.column_names([*header, *[""] * (max(columns) + 1 - len(header))])
     table = {names[position]: columns[position] for position in sorted(columns)}
     return pd.DataFrame(table, pd.Index(numbers, name="sheet row"), dtype=object)

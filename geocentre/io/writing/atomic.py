@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from geocentre.errors import InputError
+from geocentre.messages import FileName
 
 
 @contextmanager
@@ -32,11 +33,16 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
             draft.replace(target)
         except PermissionError as error:
             raise InputError(
-                f"Cannot replace '{path}'. If another program has it open, close it there."
+                "Cannot replace ",
+                FileName(path),
+                ".",
+                remedy="If another program has it open, close it there.",
             ) from error
     except (OSError, UnicodeError) as error:
         reason = getattr(error, "strerror", None) or error
-        raise InputError(f"Cannot write '{path}', which is left as it was: {reason}.") from error
+        raise InputError(
+            "Cannot write ", FileName(path), f", which is left as it was: {reason}."
+        ) from error
     finally:
         shutil.rmtree(folder, ignore_errors=True)
 
@@ -57,4 +63,4 @@ def check_writable(path: str | os.PathLike[str]) -> Path:
             return target
     except OSError as error:
         problem = str(error.strerror).lower()
-    raise InputError(f"Cannot write '{path}': {problem}.")
+    raise InputError("Cannot write ", FileName(path), f": {problem}.")

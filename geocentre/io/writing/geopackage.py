@@ -12,6 +12,7 @@ import pandas as pd
 
 from geocentre.errors import InputError, warn
 from geocentre.io.writing.fields import flatten, unique
+from geocentre.messages import FileName
 
 # The description by which a layer is known as a result, which a later one may replace.
 RESULT = "A result of geocentre"
@@ -33,15 +34,17 @@ def check_extendable(path: Path) -> None:
     # Its latest edits may lie in the journal, and would be lost with the file that is replaced.
     if any(Path(f"{real}{journal}").exists() for journal in ("-wal", "-journal")):
         raise InputError(
-            f"'{path}' is open in another program, or was not closed properly. Close it there "
-            "(or open and close it), or choose another name."
+            FileName(path),
+            " is open in another program, or was not closed properly.",
+            remedy="Close it there (or open and close it), or choose another name.",
         )
     try:
         layer_names(real)
     except sqlite3.Error as error:
         raise InputError(
-            f"'{path}' exists but cannot be opened as a GeoPackage ({error}), so no layer can be "
-            "added. Choose another name."
+            FileName(path),
+            f" exists but cannot be opened as a GeoPackage ({error}), so no layer can be added.",
+            remedy="Choose another name.",
         ) from error
 
 
@@ -85,12 +88,15 @@ def write_geopackage(
     # pyogrio starts afresh, without a word, on a file that GDAL cannot open.
     if lost := kept - layer_names(draft):
         raise InputError(
-            f"Cannot add to '{onto}' without losing its layers {sorted(lost)}. Choose another name."
+            "Cannot add to ",
+            FileName(onto),
+            f" without losing its layers {sorted(lost)}.",
+            remedy="Choose another name.",
         )
     for name, spare in moved.items():
         warn(
-            f"'{onto.name}' had a layer {name!r} that was no earlier result. It is kept as "
-            f"{spare!r}."
+            FileName(onto.name),
+            f" had a layer {name!r} that was no earlier result. It is kept as {spare!r}.",
         )
 
 
@@ -108,7 +114,9 @@ def copy_layer(source: Path, name: str, target: Path, new_name: str) -> None:
 
     kind = query(source, "SELECT data_type FROM gpkg_contents WHERE lower(table_name) = ?", name)
     if kind not in (["features"], ["attributes"]):
-        raise InputError(f"'{source}' has a raster called {name!r}. Choose another file.")
+        raise InputError(
+            FileName(source), f" has a raster called {name!r}.", remedy="Choose another file."
+        )
     info = pyogrio.read_info(target, layer=name)
     meta, table = pyogrio.read_arrow(target, layer=name, return_fids=True)
     names = {"FID": info["fid_column"], "GEOMETRY_NAME": info["geometry_name"]}

@@ -16,6 +16,7 @@ import pandas as pd
 import shapely
 
 from geocentre.errors import InputError, suggest
+from geocentre.io.files.options import ASK_CRS
 from geocentre.io.files.paths import local_path
 from geocentre.io.gis.crs import WGS84
 from geocentre.io.writing.atomic import check_writable, replacing
@@ -24,6 +25,7 @@ from geocentre.io.writing.geopackage import check_extendable, write_geopackage
 from geocentre.io.writing.shapefiles import write_shapefiles
 from geocentre.io.writing.shapes import in_degrees, is_blank, is_on_the_globe, with_coordinates
 from geocentre.io.writing.tables import CELL_CHARACTERS, as_csv, write_workbook
+from geocentre.messages import Either, FileName
 
 LAYERS = ("centres", "demand", "coverage")
 OCCASIONAL_LAYERS = ("closed", "service_areas")
@@ -39,11 +41,14 @@ def check_output(
     target = local_path(path)
     if target.suffix.lower() not in SUFFIXES:
         raise InputError(
-            f"Cannot tell a format from the name '{path}'. End it in .gpkg, .xlsx or .zip for "
-            "shapefiles (all layers), or in .geojson, .parquet or .csv (one layer)."
+            "Cannot tell a format from the name ",
+            FileName(path),
+            ".",
+            remedy="End it in .gpkg, .xlsx or .zip for shapefiles (all layers), or in .geojson, "
+            ".parquet or .csv (one layer).",
         )
     if layer is not None and layer not in known:
-        raise InputError(f"There is no layer {layer!r} to write. {suggest(layer, known)}")
+        raise InputError(f"There is no layer {layer!r} to write.", remedy=suggest(layer, known))
     check_writable(target)
     if target.suffix.lower() == ".gpkg":
         check_extendable(target)
@@ -91,8 +96,10 @@ def write_layers(
     except (OSError, DataLayerError, DataSourceError, UnicodeError, sqlite3.Error) as error:
         reason = FAILED_SQL.sub("", getattr(error, "strerror", None) or str(error))
         raise InputError(
-            f"Cannot write '{path}', which is left as it was: {reason[:200].rstrip('.')}. Is the "
-            f"disk full? Its draft needs room in '{tempfile.gettempdir()}'."
+            "Cannot write ",
+            FileName(path),
+            f", which is left as it was: {reason[:200].rstrip('.')}.",
+            remedy=f"Is the disk full? Its draft needs room in '{tempfile.gettempdir()}'.",
         ) from error
 
 
@@ -118,7 +125,11 @@ def write_geojson(
     if shapes is not None and not is_on_the_globe(shapes) and not is_blank(shapes).all():
         raise InputError(
             "GeoJSON holds longitude and latitude, but the data have no CRS that is tied to the "
-            "globe. Call set_crs on them if they should have, or write .gpkg, .parquet or .csv."
+            "globe.",
+            remedy=(
+                Either("Call set_crs on them", ("Give ", ASK_CRS)),
+                " if they should have, or write .gpkg, .parquet or .csv.",
+            ),
         )
     for column in fields.select_dtypes("floating"):
         fields[column] = fields[column].where(np.isfinite(fields[column]))

@@ -12,11 +12,12 @@ import pandas as pd
 import shapely
 
 from geocentre.columns import BACKUP_COLUMNS, CENTRE_COLUMNS, DEMAND_COLUMNS
-from geocentre.errors import InputError, name_rows, warn
+from geocentre.errors import InputError, warn
 from geocentre.io.files.datasets import KINDS
 from geocentre.io.gis.vectors import FULL_NAMES
 from geocentre.io.writing.fields import as_text, flatten
 from geocentre.io.writing.shapes import is_blank
+from geocentre.messages import Rows
 
 NAME_BYTES, TEXT_BYTES, EXACT_BELOW = 10, 254, 10**15
 OWN_COLUMNS = (*CENTRE_COLUMNS, *DEMAND_COLUMNS, *BACKUP_COLUMNS, "snap_distance")
@@ -45,8 +46,10 @@ def split_by_kind(shapes: gpd.GeoSeries, name: str) -> dict[str, np.ndarray]:
     blank = is_blank(shapes)
     if len(mixed := shapes.index[(shapes.geom_type == "GeometryCollection") & ~blank]):
         raise InputError(
-            f"A shapefile cannot hold the geometry collections on {name_rows(mixed)} of {name!r}. "
-            "Write .gpkg instead."
+            "A shapefile cannot hold the geometry collections on ",
+            Rows(mixed),
+            f" of {name!r}.",
+            remedy="Write .gpkg instead.",
         )
     dimensions = shapely.get_dimensions(shapes.to_numpy())
     found = np.unique(dimensions[~blank])
@@ -59,7 +62,7 @@ def split_by_kind(shapes: gpd.GeoSeries, name: str) -> dict[str, np.ndarray]:
         return parts
     warn(
         f"A shapefile holds one kind of shape, so {name!r} is written as "
-        f"{' and '.join(map(repr, parts))}, which read_layer joins again."
+        f"{' and '.join(map(repr, parts))}, which are joined again on reading."
     )
     return parts
 
@@ -73,9 +76,10 @@ def write_shapefile(fields: pd.DataFrame, shapes: gpd.GeoSeries, path: Path) -> 
             csv.writer(file).writerows(renamed.items())
     if theirs := [name for name in renamed.values() if name not in OWN_COLUMNS]:
         warn(
-            f"A shapefile's names have {NAME_BYTES} letters, which shortens "
-            f"{name_rows(theirs, 'column')} of {path.stem!r}. '{path.stem}{FULL_NAMES}' in the zip "
-            "file has the full names, and read_layer restores them."
+            f"A shapefile's names have {NAME_BYTES} letters, which shortens ",
+            Rows(theirs, "column"),
+            f" of {path.stem!r}. '{path.stem}{FULL_NAMES}' in the zip file has the full names, "
+            "which are restored on reading.",
         )
     fitted = {short[name]: fit(column, path.stem) for name, column in fields.items()}
     geometry = shapes.mask(is_blank(shapes), None)
@@ -125,8 +129,10 @@ def fit(column: pd.Series, layer: str) -> pd.Series:
         return column
     if lost.any():
         warn(
-            f"In a shapefile, {fate}: so it is in column {column.name!r} of {layer!r}, on "
-            f"{name_rows(column.index[lost])}. A .gpkg keeps them."
+            f"In a shapefile, {fate}: so it is in column {column.name!r} of {layer!r}, on ",
+            Rows(column.index[lost]),
+            ".",
+            remedy="A .gpkg keeps them.",
         )
     return column
 

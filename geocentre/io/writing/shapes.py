@@ -9,8 +9,9 @@ import shapely
 from shapely.affinity import translate
 
 from geocentre.columns import spare_name
-from geocentre.errors import InputError, name_rows, warn
+from geocentre.errors import InputError, warn
 from geocentre.io.gis.crs import WGS84, describe
+from geocentre.messages import Rows
 
 WORLD = (-180, -91, 180, 91)
 
@@ -52,8 +53,10 @@ def as_wkt(shapes: gpd.GeoSeries, name: str, longest: int | None) -> pd.Series:
             tolerance *= 2
     if len(rows):
         warn(
-            f"The shapes of {name!r} are simplified on {name_rows(rows)}, to fit a workbook's "
-            "cells. A .gpkg keeps them whole."
+            f"The shapes of {name!r} are simplified on ",
+            Rows(rows),
+            ", to fit a workbook's cells.",
+            remedy="A .gpkg keeps them whole.",
         )
     return texts
 
@@ -75,8 +78,10 @@ def in_degrees(shapes: gpd.GeoSeries) -> gpd.GeoSeries:
     bounds = converted.bounds
     if len(lost := bounds.index[np.isinf(bounds).any(axis="columns")]):
         raise InputError(
-            f"The coordinates of {name_rows(lost)} lie outside {describe(shapes.crs)}, and have no "
-            "longitude and latitude. Correct the CRS, or write .gpkg or .parquet."
+            "The coordinates of ",
+            Rows(lost),
+            f" lie outside {describe(shapes.crs)}, and have no longitude and latitude.",
+            remedy="Correct the CRS, or write .gpkg or .parquet.",
         )
     for row in bounds.index[(bounds["minx"] < -180) | (bounds["maxx"] > 180)]:
         converted[row] = within_180(converted[row])

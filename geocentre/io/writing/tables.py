@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from geocentre.errors import InputError, name_rows, warn
+from geocentre.errors import InputError, warn
 from geocentre.io.files.paths import local_path
 from geocentre.io.writing.atomic import check_writable, replacing
 from geocentre.io.writing.fields import flatten
+from geocentre.messages import FileName, Rows
 
 TABLE_SUFFIXES = (".csv", ".xlsx")
 # What a spreadsheet would run as a formula: a signed number is none.
@@ -26,7 +27,7 @@ SHEET_ROWS, SHEET_COLUMNS, CELL_CHARACTERS, EXACT_BELOW = 1_048_576, 16_384, 32_
 def check_table_output(path: str | os.PathLike[str]) -> None:
     """Raise an `InputError` for a path that would stop `write_table`, before any long work."""
     if local_path(path).suffix.lower() not in TABLE_SUFFIXES:
-        raise InputError(f"This result is a table, so end '{path}' in .csv or .xlsx.")
+        raise InputError("This result is a table, so end ", FileName(path), " in .csv or .xlsx.")
     check_writable(path)
 
 
@@ -91,14 +92,18 @@ def check_fits(fields: pd.DataFrame, name: str) -> None:
     if len(fields) >= SHEET_ROWS or len(fields.columns) > SHEET_COLUMNS:
         raise InputError(
             f"{name!r} has {len(fields):,} rows and {len(fields.columns):,} columns, and a sheet "
-            f"holds {SHEET_ROWS - 1:,} and {SHEET_COLUMNS:,}. Write .csv instead."
+            f"holds {SHEET_ROWS - 1:,} and {SHEET_COLUMNS:,}.",
+            remedy="Write .csv instead.",
         )
     for column in fields.columns[fields.dtypes == np.dtype(object)]:
         too_long = [len(escape(text or "")) > CELL_CHARACTERS for text in fields[column]]
         if any(too_long):
             warn(
                 f"A workbook's cell holds {CELL_CHARACTERS:,} characters, so column {column!r} of "
-                f"{name!r} is cut short on {name_rows(fields.index[too_long])}. CSV keeps it all."
+                f"{name!r} is cut short on ",
+                Rows(fields.index[too_long]),
+                ".",
+                remedy="CSV keeps it all.",
             )
 
 

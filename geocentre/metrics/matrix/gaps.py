@@ -10,7 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from geocentre.errors import name_rows, warn
+from geocentre.errors import warn
+from geocentre.messages import Either, Rows
 from geocentre.metrics.matrix.tables import ABSENT, Long, Table
 from geocentre.space import Bools, Floats, Int32s
 
@@ -105,28 +106,33 @@ def _with_ways_back(table: Table, places: pd.Index) -> Table:
     if not trips.has_only_free_stays:
         if trips.fill == 1 and (trips.own == np.inf).all() and (trips.cost < np.inf).all():
             warn(
-                "The cost table says that no place can be reached from itself. "
-                "Unless that is meant, put 0 on its diagonal."
+                "The cost table says that no place can be reached from itself.",
+                remedy="Unless that is meant, put 0 on its diagonal.",
             )
         return table
     is_paid = trips.cost > 0
     if trips.fill == 1 and is_paid.mean() == 0.5 and (trips.back[is_paid] == 0).all():
         if trips.run_one_way(is_paid):
             warn(
-                "One triangle of the cost table is all 0, so those trips count as free. "
-                "If costs are the same both ways, pass table + table.T."
+                "One triangle of the cost table is all 0, so those trips count as free.",
+                remedy=(
+                    "If costs are the same both ways, ",
+                    Either("pass table + table.T.", "leave those rows out."),
+                ),
             )
     elif np.isnan(trips.back).all() and trips.run_one_way(np.ones(len(trips.cost), bool)):
         if trips.fill == 0.5:
             warn(
                 "The cost table holds each pair of places in one direction only, so the way back "
-                "is taken to cost the same. Where there is no way back, give it as inf."
+                "is taken to cost the same.",
+                remedy="Where there is no way back, give it as inf.",
             )
             return table.among(places).mirrored()
         if len(trips.cost) >= len(places):
             warn(
                 "The cost table holds no pair of places in both directions, so every way back "
-                "counts as impossible. If it costs the same, add each pair reversed."
+                "counts as impossible.",
+                remedy="If it costs the same, add each pair reversed.",
             )
     return table
 
@@ -143,8 +149,9 @@ def _with_free_stays(table: Table, shared: pd.Index) -> Table:
         if not (is_all_else_given or trips.are_alike_both_ways or (own == 0).sum() >= 3):
             return table
     warn(
-        f"The cost table has no cost from {name_rows(shared[is_left_out], 'place')} to "
-        f"{'itself' if is_left_out.sum() == 1 else 'themselves'}, so that is taken as 0. "
-        "If a site cannot serve the place with its own label, give that cost as inf."
+        "The cost table has no cost from ",
+        Rows(shared[is_left_out], "place"),
+        f" to {'itself' if is_left_out.sum() == 1 else 'themselves'}, so that is taken as 0.",
+        remedy="If a site cannot serve the place with its own label, give that cost as inf.",
     )
     return table.with_zeros(rows[is_left_out], columns[is_left_out])

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from geocentre.errors import warn
+from geocentre.messages import Argument
 
 ID_NAME = re.compile(
     r"(?i:(^|[\W_])([fgo]?id|objectid|geoid|index|code)_?$|^unnamed: \d+$|^$)|[a-z]I[Dd]$"
@@ -19,6 +20,7 @@ KIND_OF_PLACE = re.compile(
 )
 # A table with a row for each pair has only a few columns.
 MOST_COLUMNS_OF_PAIRS = 8
+CANDIDATES = Argument("candidates", ...)
 
 
 def is_id_name(name: Hashable) -> bool:
@@ -37,9 +39,10 @@ def label_columns(frame: pd.DataFrame, *, has_index: bool) -> list[Hashable]:
     if is_unlabelled and (ends := _ends_of_pairs(frame)):
         cost = next(name for name in frame.columns[::-1] if name not in ends)
         warn(
-            f"The cost table seems to have a row for each pair of {ends[0]!r} and {ends[1]!r}, yet "
-            "each of its columns is read as a site. If so, use CostMatrix.from_long(table, "
-            f"demand={ends[0]!r}, site={ends[1]!r}, cost={cost!r}), or with those two swapped."
+            f"The cost table seems to have a row for each pair of {ends[0]!r} and {ends[1]!r}, "
+            "yet each of its columns is read as a site.",
+            remedy=f"If so, use CostMatrix.from_long(table, demand={ends[0]!r}, site={ends[1]!r}, "
+            f"cost={cost!r}), or with those two swapped.",
         )
         return []
     found = [
@@ -58,8 +61,8 @@ def label_columns(frame: pd.DataFrame, *, has_index: bool) -> list[Hashable]:
             remedy = f"set_index({name!r}), and demand with the same labels as its index"
         warn(
             f"The cost table's column {name!r} seems to hold labels, not costs, so it is no "
-            f"candidate, and rows are matched without it. Pass table.{remedy}; or, if it is a "
-            "site, name it in candidates=."
+            "candidate, and rows are matched without it.",
+            remedy=(f"Pass table.{remedy}; or, if it is a site, name it in ", CANDIDATES, "."),
         )
     return found
 

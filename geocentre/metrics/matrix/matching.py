@@ -5,10 +5,11 @@ from collections.abc import Hashable
 import numpy as np
 import pandas as pd
 
-from geocentre.errors import InputError, name_rows, warn
+from geocentre.errors import InputError, warn
+from geocentre.messages import Rows
 from geocentre.metrics.layer import Layer
 from geocentre.metrics.matrix.gaps import Trips, are_names
-from geocentre.metrics.matrix.labels import are_whole, is_id_name
+from geocentre.metrics.matrix.labels import CANDIDATES, are_whole, is_id_name
 from geocentre.metrics.matrix.tables import ABSENT, Table, refuse_repeats
 from geocentre.space import Ints
 
@@ -23,17 +24,21 @@ def by_label(layer: Layer, labels: pd.Index, where: str, may_be_absent: bool) ->
         if column is not None:
             remedy = f"The column {column!r} has those: call set_index({column!r}) on {layer.name}."
         raise InputError(
-            f"The cost table has no costs for {layer.rows(absent)}. In its {where} it has "
-            f"{name_rows(labels, 'label')}. {remedy}"
+            "The cost table has no costs for ",
+            layer.rows(absent),
+            f". In its {where} it has ",
+            Rows(labels, "label"),
+            ".",
+            remedy=remedy,
         )
     if column is not None:
         warn(
             f"The cost table is matched to the row numbers of {layer.name}, but its labels look "
-            f"like the column {column!r}, so costs may belong to other rows. "
-            f"If so, call set_index({column!r}) on {layer.name}."
+            f"like the column {column!r}, so costs may belong to other rows.",
+            remedy=f"If so, call set_index({column!r}) on {layer.name}.",
         )
     if absent.any():
-        warn(f"The cost table has no pair for {layer.rows(absent)}: taken as unreachable.")
+        warn("The cost table has no pair for ", layer.rows(absent), ": taken as unreachable.")
     return found
 
 
@@ -81,8 +86,9 @@ def by_position(layer: Layer, demand: Layer, shape: tuple[int, int]) -> Ints:
     ):
         return found
     raise InputError(
-        f"The cost array has {n_columns:,} columns, and nothing says which are the "
-        f"{len(layer):,} rows of {layer.name}. Pass a DataFrame whose columns are site labels."
+        f"The cost array has {n_columns:,} columns, and nothing says which are the {len(layer):,} "
+        f"rows of {layer.name}.",
+        remedy="Pass a DataFrame whose columns are site labels.",
     )
 
 
@@ -99,8 +105,8 @@ def sites_are_demand(table: Table) -> bool:
         fault, outcome = "its costs differ each way", "are taken to stand at their namesakes"
     warn(
         f"The cost table's sites are numbered like the demand, but {fault}, so they may be other "
-        f"places. The centres {outcome}. Pass the layer of sites as candidates=, even if it is "
-        "the demand itself."
+        f"places. The centres {outcome}.",
+        remedy=("Pass the layer of sites as ", CANDIDATES, ", even if it is the demand itself."),
     )
     return is_likely
 

@@ -42,8 +42,8 @@ class CostMatrix:
             table = np.ma.filled(np.ma.asarray(table, dtype=float), np.inf)
         if np.ndim(table) != 2 or hasattr(table, "toarray"):
             raise InputError(
-                "CostMatrix needs a DataFrame or a dense 2-D array, of demand by sites. "
-                "For an origin-destination table, use CostMatrix.from_long."
+                "CostMatrix needs a DataFrame or a dense 2-D array, of demand by sites.",
+                remedy="For an origin-destination table, use CostMatrix.from_long.",
             )
         frame = pd.DataFrame(table)
         self._table: Table = Wide.read(frame)
@@ -83,8 +83,8 @@ class CostMatrix:
         if not isinstance(table, pd.DataFrame):
             kind = type(table)
             raise InputError(
-                f"from_long needs a pandas DataFrame, not a {kind.__module__}.{kind.__name__}."
-                + " Call collect()." * hasattr(table, "collect")
+                f"from_long needs a pandas DataFrame, not a {kind.__module__}.{kind.__name__}.",
+                remedy="Call collect()." * hasattr(table, "collect"),
             )
         matrix = cls.__new__(cls)
         matrix._unit, matrix._by_label, matrix._not_sites = unit, True, []
@@ -106,9 +106,10 @@ class CostMatrix:
             new = self._columns_of(candidates, demand)
             if (shared := np.isin(new, old[old != ABSENT])).any():
                 raise InputError(
-                    f"{candidates.rows(shared)} and the existing sites name the same columns of "
-                    "the cost table. Give each site a label of its own, and use a DataFrame of "
-                    "costs with those labels as its columns."
+                    candidates.rows(shared),
+                    " and the existing sites name the same columns of the cost table.",
+                    remedy="Give each site a label of its own, and use a DataFrame of costs with "
+                    "those labels as its columns.",
                 )
         else:
             new = np.setdiff1d(self._columns_of_sites(demand, rows), old)
@@ -129,8 +130,8 @@ class CostMatrix:
             return matching.by_label(demand, table.rows, "index", isinstance(table, Long))
         if len(demand) != len(table.rows):
             raise InputError(
-                f"The cost array has {len(table.rows):,} rows, but demand has {len(demand):,}. "
-                "Put demand in rows and sites in columns, or pass a labelled DataFrame."
+                f"The cost array has {len(table.rows):,} rows, but demand has {len(demand):,}.",
+                remedy="Put demand in rows and sites in columns, or pass a labelled DataFrame.",
             )
         return np.arange(len(demand))
 
@@ -154,8 +155,9 @@ class CostMatrix:
             and np.array_equal(table.costs[rows, 0], demand.frame[first])
         ):
             warn(
-                f"The cost table's column {first!r} repeats that of the demand, so it is taken for "
-                f"labels, and is no candidate. Call set_index({first!r}) on both."
+                f"The cost table's column {first!r} repeats that of the demand, so it is taken "
+                "for labels, and is no candidate.",
+                remedy=f"Call set_index({first!r}) on both.",
             )
             not_sites = [first, *not_sites]
         return np.flatnonzero([label not in not_sites for label in header])

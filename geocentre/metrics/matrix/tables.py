@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from geocentre.errors import InputError, name_rows, plain, suggest
+from geocentre.errors import InputError, plain, suggest
+from geocentre.messages import Either, Rows
 from geocentre.metrics.lookup import LookupSpace
 from geocentre.metrics.matrix.sparse import SparseSpace
 from geocentre.space import Floats, Int32s, Ints, Sites, Space
@@ -82,7 +83,7 @@ class Long:
     def read(cls, table: pd.DataFrame, demand: Hashable, site: Hashable, cost: Hashable) -> "Long":
         for name in (demand, site, cost):
             if name not in table.columns:
-                raise InputError(f"The table has no column {name!r}. {suggest(name, table)}")
+                raise InputError(f"The table has no column {name!r}.", remedy=suggest(name, table))
         if len({demand, site, cost}) < 3:
             raise InputError(
                 f"demand, site and cost must be three different columns, not {demand!r}, {site!r} "
@@ -91,8 +92,10 @@ class Long:
         (row, rows), (column, columns) = _coded(table[demand]), _coded(table[site])
         if (unlabelled := (row == ABSENT) | (column == ABSENT)).any():
             raise InputError(
-                f"{demand!r} or {site!r} is missing in {name_rows(table.index[unlabelled])} of the "
-                "table. Fill those labels in, or drop the rows."
+                f"{demand!r} or {site!r} is missing in ",
+                Rows(table.index[unlabelled]),
+                " of the table.",
+                remedy="Fill those labels in, or drop the rows.",
             )
         costs = _numbers(table[[cost]])[:, 0]
         if (costs < 0).any():
@@ -106,8 +109,10 @@ class Long:
         if len(clashes := repeats[earlier != later]):
             named = pd.MultiIndex.from_arrays([rows[row[clashes]], columns[column[clashes]]])
             raise InputError(
-                f"The table gives more than one cost for {name_rows(named.unique(), 'pair')}. "
-                "Keep one for each, for example with groupby(...).min()."
+                "The table gives more than one cost for ",
+                Rows(named.unique(), "pair"),
+                ".",
+                remedy=("Keep one for each", Either(", for example with groupby(...).min()"), "."),
             )
         kept = ~is_repeat & ~np.isnan(costs)
         return cls(rows, columns, Pairs(row[kept], column[kept], costs[kept]))
@@ -158,9 +163,12 @@ Table = Wide | Long
 
 def refuse_repeats(labels: pd.Index, owner: str) -> None:
     if not labels.is_unique:
-        repeats = name_rows(labels[labels.duplicated()].unique(), "label")
+        repeats = Rows(labels[labels.duplicated()].unique(), "label")
         raise InputError(
-            f"{owner} repeats {repeats}. Costs are matched by label: make each unique."
+            f"{owner} repeats ",
+            repeats,
+            ".",
+            remedy="Costs are matched by label: make each unique.",
         )
 
 
@@ -176,7 +184,9 @@ def _numbers(frame: pd.DataFrame) -> Floats:
     if frame.empty:
         raise InputError(f"The cost table is empty: its shape is {frame.shape}.")
     if any(dtype.kind in "mM" for dtype in set(frame.dtypes)):
-        raise InputError("The cost table holds times. Convert them with .dt.total_seconds().")
+        raise InputError(
+            "The cost table holds times.", remedy="Convert them with .dt.total_seconds()."
+        )
     try:
         costs: Floats = frame.to_numpy(dtype=float, na_value=np.nan)
     except (TypeError, ValueError) as error:
@@ -192,6 +202,6 @@ def _numbers(frame: pd.DataFrame) -> Floats:
 
 def _negative(cost: float, row: object, column: object) -> InputError:
     return InputError(
-        f"The cost table holds {cost:g} in row {plain(row)!r}, column {plain(column)!r}. "
-        "Costs are 0 or more; use inf or NaN for unreachable."
+        f"The cost table holds {cost:g} in row {plain(row)!r}, column {plain(column)!r}.",
+        remedy="Costs are 0 or more; use inf or NaN for unreachable.",
     )
