@@ -12,9 +12,9 @@ from geocentre.problem.layers import is_partitioned
 from geocentre.problem.posing import Brief, Problem, pose
 from geocentre.solution.assembly import assemble, explain
 from geocentre.solution.solution import Solution
-from geocentre.solvers.shared.choice import Choice
-from geocentre.solvers.shared.rules import UnmetRuleError
-from geocentre.solvers.shared.task import Answer, UnservableError
+from geocentre.solvers.core.choice import Choice
+from geocentre.solvers.core.rules import UnmetRuleError
+from geocentre.solvers.core.task import Answer, UnservableError
 
 
 class Source(Protocol):

@@ -19,9 +19,9 @@ from geocentre.problem.posing import Brief
 from geocentre.problem.rules import GivenRules
 from geocentre.solution.solution import Solution
 from geocentre.solution.sweep import Sweep
-from geocentre.solvers.methods import Method
-from geocentre.solvers.shared.highs import sharing_highs
-from geocentre.solvers.shared.progress import running_clock
+from geocentre.solvers.core.highs import sharing_highs
+from geocentre.solvers.core.progress import running_clock
+from geocentre.solvers.pcentre.methods import Method
 from geocentre.sources import source_of
 from geocentre.units import format_count
 
@@ -32,7 +32,7 @@ Keep: TypeAlias = Hashable | Iterable[Hashable] | None
 Candidates: TypeAlias = Frame | Literal["junctions", "anywhere"] | None
 
 
-class Effort(NamedTuple):
+class RunOptions(NamedTuple):
     method: str
     time_limit: float | None
     seed: int
@@ -133,7 +133,7 @@ def solve(
     p = arguments.check_count(p, has_rows(existing))
     rules = GivenRules(max_cost, backup, close, keep, capacity)
     brief = Brief(demand, weight, metric, candidates, existing, rules=rules, standard=standard)
-    return _place(brief, goal, [p], Effort(method, time_limit, seed, progress))[p]
+    return _place(brief, goal, [p], RunOptions(method, time_limit, seed, progress))[p]
 
 
 def evaluate(
@@ -209,7 +209,7 @@ def cover(
     arguments.check_standard(radius, share)
     rules = GivenRules(max_cost, backup, capacity=capacity)
     brief = Brief(in_memory(demand), weight, metric, candidates, existing, rules=rules)
-    effort = Effort("cover", time_limit, seed, progress)
+    effort = RunOptions("cover", time_limit, seed, progress)
     return _answer(brief, Fewest(radius, float(share)), [0], effort)[0]
 
 
@@ -249,12 +249,12 @@ def sweep(
     rules = GivenRules(max_cost, backup, close, keep, capacity)
     demand = in_memory(demand)
     brief = Brief(demand, weight, metric, candidates, existing, rules=rules, standard=standard)
-    solutions = _place(brief, goal, counts, Effort(method, time_limit, seed, progress))
+    solutions = _place(brief, goal, counts, RunOptions(method, time_limit, seed, progress))
     return Sweep(solutions, _has_goal=goal is not None)
 
 
 def _place(
-    brief: Brief, goal: Goal | None, counts: list[int], effort: Effort
+    brief: Brief, goal: Goal | None, counts: list[int], effort: RunOptions
 ) -> dict[int, Solution]:
     arguments.check_method(effort.method)
     brief = replace(brief, adds_centres=any(counts))
@@ -270,7 +270,7 @@ def _place(
     return solutions
 
 
-def _answer(brief: Brief, goal: Goal, counts: list[int], effort: Effort) -> list[Solution]:
+def _answer(brief: Brief, goal: Goal, counts: list[int], effort: RunOptions) -> list[Solution]:
     arguments.check_run(effort.time_limit, effort.seed)
     arguments.check_combination(brief, goal, effort.method)
     with collecting_caveats() as caveats:

@@ -10,7 +10,7 @@ from geocentre.cli import values
 from geocentre.cli.inputs import METRICS
 from geocentre.cli.wording import voice_of
 from geocentre.messages import message_of, speaking
-from geocentre.solvers.methods import METHODS
+from geocentre.solvers.pcentre.methods import METHODS
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 Flag = Callable[[Any], Any]

@@ -4,12 +4,12 @@ import math
 from dataclasses import dataclass
 
 from geocentre.goals.question import LEAVES_ROWS_OUT, Goal, Mark, Question, Run, Standard, Terms
-from geocentre.solvers import methods
-from geocentre.solvers.capacity import search as capacitated
-from geocentre.solvers.covering.count import CountSearch
-from geocentre.solvers.covering.first_cover import check_max_cost
-from geocentre.solvers.shared.choice import Choice
-from geocentre.solvers.shared.task import Answer, Plan
+from geocentre.solvers.capacitated import search as capacitated
+from geocentre.solvers.core.choice import Choice
+from geocentre.solvers.core.task import Answer, Plan
+from geocentre.solvers.coverage.count import CountSearch
+from geocentre.solvers.coverage.first_cover import check_max_cost
+from geocentre.solvers.pcentre import methods
 from geocentre.space import Floats, worst_row
 from geocentre.units import Rounding, format_cost, format_count, format_share
 

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 from geocentre.goals.question import Goal, Question, Run, Terms
-from geocentre.solvers.capacity import search as capacitated
-from geocentre.solvers.median.search import least_mean
-from geocentre.solvers.median.standing import mean_cost
-from geocentre.solvers.shared.choice import Choice
-from geocentre.solvers.shared.task import Answer, Plan
+from geocentre.solvers.capacitated import search as capacitated
+from geocentre.solvers.core.choice import Choice
+from geocentre.solvers.core.task import Answer, Plan
+from geocentre.solvers.pmedian.incumbent import mean_cost
+from geocentre.solvers.pmedian.search import least_mean
 from geocentre.space import Floats
 from geocentre.units import cost_name
 

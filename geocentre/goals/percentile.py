@@ -8,12 +8,12 @@ import numpy as np
 
 from geocentre.errors import InputError, caveat
 from geocentre.goals.question import LEAVES_ROWS_OUT, Goal, Mark, Question, Run, Terms
-from geocentre.solvers import methods
-from geocentre.solvers.capacity import search as capacitated
-from geocentre.solvers.covering.minimax import least_worst
-from geocentre.solvers.covering.percentile import PercentileSearch
-from geocentre.solvers.shared.choice import Choice
-from geocentre.solvers.shared.task import Answer, Plan, Task
+from geocentre.solvers.capacitated import search as capacitated
+from geocentre.solvers.core.choice import Choice
+from geocentre.solvers.core.task import Answer, Plan, Task
+from geocentre.solvers.coverage.percentile import PercentileSearch
+from geocentre.solvers.pcentre import methods
+from geocentre.solvers.pcentre.under_rules import least_worst
 from geocentre.space import Floats, weighted_percentile
 from geocentre.units import cost_name
 

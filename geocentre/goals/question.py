@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from geocentre.errors import InputError
-from geocentre.solvers.shared.choice import Choice
-from geocentre.solvers.shared.clock import Clock
-from geocentre.solvers.shared.task import Answer, Plan, Task, with_shared_bounds
+from geocentre.solvers.core.choice import Choice
+from geocentre.solvers.core.clock import Clock
+from geocentre.solvers.core.task import Answer, Plan, Task, with_shared_bounds
 from geocentre.space import Floats
 from geocentre.units import Rounding, format_cost, format_number, parse_cost
 

@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass
 
 from geocentre.goals.question import LEAVES_ROWS_OUT, Goal, Question, Run, Standard, Terms
-from geocentre.solvers.covering.within import WithinSearch
-from geocentre.solvers.shared.choice import Choice
-from geocentre.solvers.shared.task import Answer, Plan
+from geocentre.solvers.core.choice import Choice
+from geocentre.solvers.core.task import Answer, Plan
+from geocentre.solvers.coverage.within import WithinSearch
 from geocentre.space import Floats, weight_beyond
 from geocentre.units import Rounding, check_cost, format_cost, format_number, format_share
 

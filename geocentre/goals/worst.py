@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 from geocentre.errors import InputError
 from geocentre.goals.question import Goal, Mark, Question, Run, Terms
-from geocentre.solvers import methods
-from geocentre.solvers.capacity import search as capacitated
-from geocentre.solvers.covering.minimax import least_worst
-from geocentre.solvers.shared.choice import Choice
-from geocentre.solvers.shared.task import Answer, Plan, Task
+from geocentre.solvers.capacitated import search as capacitated
+from geocentre.solvers.core.choice import Choice
+from geocentre.solvers.core.task import Answer, Plan, Task
+from geocentre.solvers.pcentre import methods
+from geocentre.solvers.pcentre.under_rules import least_worst
 from geocentre.space import Floats, worst_row
 from geocentre.units import Rounding, cost_name, format_number
 

@@ -13,7 +13,7 @@ from geocentre.partitioned.reports import POSITION_BITS, Ranking, Report, Rows
 from geocentre.partitioned.tallies import Tally
 from geocentre.problem.weights import read_weights
 from geocentre.solution.frames import ServedRows
-from geocentre.solvers.shared.task import NO_ROWS
+from geocentre.solvers.core.task import NO_ROWS
 from geocentre.space import Assignment, Floats, Ints, Space, weighted
 
 WORST_ROWS = 100_000

@@ -22,7 +22,7 @@ from geocentre.problem.posing import Brief, Problem, check_metric, pose
 from geocentre.problem.weights import no_weight_column
 from geocentre.solution.assembly import assemble
 from geocentre.solution.solution import Solution
-from geocentre.solvers.shared.task import Answer, Task, with_rounding
+from geocentre.solvers.core.task import Answer, Task, with_rounding
 from geocentre.space import Floats
 from geocentre.units import parse_cost
 

@@ -16,11 +16,11 @@ from geocentre.partitioned.scan import Scan
 from geocentre.partitioned.source import WAY_OUT, PartitionedInput
 from geocentre.problem.posing import Brief, Problem
 from geocentre.solution.solution import Solution
-from geocentre.solvers.bounds import factor_for
-from geocentre.solvers.greedy import Heuristic
-from geocentre.solvers.methods import place_centres
-from geocentre.solvers.shared.clock import Clock, Reason
-from geocentre.solvers.shared.task import Answer, Bound
+from geocentre.solvers.core.clock import Clock, Reason
+from geocentre.solvers.core.task import Answer, Bound
+from geocentre.solvers.paper.bounds import factor_for
+from geocentre.solvers.paper.greedy import Heuristic
+from geocentre.solvers.pcentre.methods import place_centres
 from geocentre.space import Ints
 
 

@@ -11,7 +11,7 @@ from geocentre.goals.worst import Worst
 from geocentre.messages import Argument, Call, Either
 from geocentre.problem.layers import is_partitioned
 from geocentre.problem.posing import Brief
-from geocentre.solvers.methods import METHODS
+from geocentre.solvers.pcentre.methods import METHODS
 from geocentre.units import check_cost
 
 MOST_COUNTS = 10_000

@@ -11,7 +11,7 @@ from geocentre.metrics.layer import Layer, Layers
 from geocentre.problem.layers import as_layer, check_candidates, has_rows, warn_of_degrees
 from geocentre.problem.rules import GivenRules
 from geocentre.problem.weights import nobody_to_serve, read_weights
-from geocentre.solvers.shared.task import Task, with_rounding
+from geocentre.solvers.core.task import Task, with_rounding
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from geocentre.errors import InputError, plain, suggest
 from geocentre.messages import Argument, Call, Rows
 from geocentre.metrics.base import Binding
 from geocentre.metrics.layer import Layer, Layers
-from geocentre.solvers.shared.rules import Rules
+from geocentre.solvers.core.rules import Rules
 from geocentre.space import Bools, Floats
 from geocentre.units import check_cost, format_count, parse_cost
 

@@ -18,9 +18,9 @@ from geocentre.solution.names import OwnName, own_names
 from geocentre.solution.outcome import Claim, Outcome, RulesKept
 from geocentre.solution.service import Costs
 from geocentre.solution.solution import Solution
-from geocentre.solvers.shared.choice import ranked
-from geocentre.solvers.shared.rules import UnmetRuleError
-from geocentre.solvers.shared.task import NO_ROWS, Answer, Plan, Task, UnservableError
+from geocentre.solvers.core.choice import ranked
+from geocentre.solvers.core.rules import UnmetRuleError
+from geocentre.solvers.core.task import NO_ROWS, Answer, Plan, Task, UnservableError
 from geocentre.space import ROUNDING, Floats, Ints
 from geocentre.units import format_count, format_workable
 from geocentre.words.text import join_credits, one_line

@@ -1,10 +1,12 @@
 """The search. Solvers know arrays and a `Space`: no frames, no CRS, and no metric by name.
 
-Start with `greedy`, which is Dyer and Frieze's heuristic H_p. Beside it are the rest of their
-paper: `bounds` (its theorem), `recentre` and `refine` (its improvements), and `threshold` (the
-method that it compares itself with). `methods` runs whichever the caller chose.
+Each package imports only from those above it in this list.
 
-Each package is one search. `exact` proves p-centre optima, by way of `setcover`. `covering` serves
-`Within`, `Percentile` and the rules, by way of `maxcover`. `median` serves `Mean`, and `capacity`
-that rule. `shared` has what they all use.
+    core         What every search uses: the task, the clock, limits, tolerances, listing, the race
+    paper        Dyer and Frieze's heuristic H_p and its bounds. Start here, with `greedy`.
+    models       Set cover and maximal cover, on arrays alone
+    pcentre      The least worst value, and the fewest centres that reach every row
+    coverage     The most weight within a cost, a percentile, and the fewest centres for a share
+    pmedian      The least mean
+    capacitated  Those of the above that can be asked under the rule `capacity`
 """

@@ -13,11 +13,12 @@ from scipy.spatial.distance import cdist
 import geocentre as gc
 from geocentre.problem.posing import Brief, pose
 from geocentre.problem.rules import GivenRules
-from geocentre.solvers.capacity import contest, prices, table
-from geocentre.solvers.capacity.aims import LeastMean, LeastWorst
-from geocentre.solvers.capacity.descent import Descent
-from geocentre.solvers.shared.choice import Choice
-from geocentre.solvers.shared.clock import Clock
+from geocentre.solvers.capacitated import closing, table
+from geocentre.solvers.capacitated import lagrangian as prices
+from geocentre.solvers.capacitated.aims import LeastMean, LeastWorst
+from geocentre.solvers.capacitated.descent import Descent
+from geocentre.solvers.core.choice import Choice
+from geocentre.solvers.core.clock import Clock
 from tests.support import KINDS, _random_places, on_a_line, points, quietly
 
 GOALS = {"worst": gc.Worst(), "longest": gc.Percentile(100), "mean": gc.Mean()}
@@ -228,7 +229,7 @@ def table_of(study):
     layers = options["candidates"], options.get("existing")
     with quietly():
         task = pose(Brief(study.demand, "weight", study.metric, *layers, rules=rules)).task
-    return table.Table.of(Choice(task, study.p), np.empty(0, int), Clock(None), 0)
+    return table.CostTable.of(Choice(task, study.p), np.empty(0, int), Clock(None), 0)
 
 
 def test_prices_never_bound_above_the_optimum_nor_rule_out_its_pairs():
@@ -287,7 +288,7 @@ def test_a_table_of_some_sites_gives_a_plan_and_proves_nothing(monkeypatch):
     free = gc.solve(demand, 3, goal=gc.Mean(), **PLANE)
     monkeypatch.setattr(table, "USUAL_ENTRIES", 0)
     monkeypatch.setattr(table, "MOST_ENTRIES", 16 * 10)
-    monkeypatch.setattr(contest, "LAST_PATIENCE", 20)
+    monkeypatch.setattr(closing, "LAST_PATIENCE", 20)
     plan = gc.solve(demand, 3, goal=gc.Mean(), time_limit=None, **options)
     assert plan.lower_bound == pytest.approx(free.objective)
     assert not plan.optimal
@@ -302,7 +303,7 @@ def test_ctrl_c_gives_the_best_plan_so_far(monkeypatch):
         raise KeyboardInterrupt
 
     demand, options = town(3, fill=0.9)
-    monkeypatch.setattr(contest.Contest, "_step", interrupt)
+    monkeypatch.setattr(closing.GapClosing, "_step", interrupt)
     plan = gc.solve(demand, 3, goal=gc.Mean(), **options)
     assert plan.demand.groupby("centre").weight.sum().max() <= options["capacity"]
     assert "interrupted" in str(plan)

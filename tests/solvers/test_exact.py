@@ -12,11 +12,12 @@ from scipy.spatial.distance import cdist
 import geocentre as gc
 from geocentre.metrics.layer import Layer, Layers
 from geocentre.metrics.straight.space import StraightSpace
-from geocentre.solvers.exact import bounding, row_generation, thinning
-from geocentre.solvers.setcover import programmes, race
-from geocentre.solvers.shared import reach
-from geocentre.solvers.shared.highs import Monitor
-from geocentre.solvers.shared.task import Bound, Bracket, Task
+from geocentre.solvers.core import reach
+from geocentre.solvers.core.highs import Monitor
+from geocentre.solvers.core.task import Bound, Bracket, Task
+from geocentre.solvers.models.setcover import decision as race
+from geocentre.solvers.models.setcover import programmes
+from geocentre.solvers.pcentre import bounding, row_generation, thinning
 from tests.support import on_a_line, points
 
 PLANE = {"metric": gc.Euclidean(), "progress": False}

@@ -8,8 +8,9 @@ import pandas as pd
 import pytest
 
 import geocentre as gc
-from geocentre.solvers.covering import active_rows, stages
-from geocentre.solvers.maxcover import search
+from geocentre.solvers.coverage import stages
+from geocentre.solvers.models.maxcover import search
+from geocentre.solvers.pcentre import mandatory_rows
 from tests.support import KINDS, _random_places, quietly
 
 
@@ -156,7 +157,7 @@ def test_bounds_from_groups_of_sites_are_true(goal, monkeypatch):
     monkeypatch.setattr(stages, "STAGES_AT_FULL_SIZE", 1)
     monkeypatch.setattr(stages.StagedSearch, "_room", lambda *_: 10)
     monkeypatch.setattr(stages, "LEAP", 0)
-    monkeypatch.setattr(active_rows, "MAX_PAIRS", 30 * 14 - 1)
+    monkeypatch.setattr(mandatory_rows, "MAX_PAIRS", 30 * 14 - 1)
     cases = [Case(kind, seed, n_rows=30, n_new=14) for kind in KINDS for seed in range(2)]
     assert sum(case.check(case.goal(goal)) for case in cases) < len(cases)
 
@@ -213,7 +214,7 @@ def test_a_plan_that_meets_a_share_exactly_is_never_ruled_out(seed):
 
 
 def test_a_share_too_large_to_list_gets_a_plan_that_meets_it_and_a_bound(monkeypatch):
-    monkeypatch.setattr(active_rows, "MAX_PAIRS", 100_000)
+    monkeypatch.setattr(mandatory_rows, "MAX_PAIRS", 100_000)
     monkeypatch.setattr(stages, "STAGES_AT_FULL_SIZE", 1)
     places = geopandas.GeoSeries.from_xy(*np.random.default_rng(0).random((2, 3000)))
     plan = gc.cover(places, 0.2, share=0.8, metric=gc.Euclidean())

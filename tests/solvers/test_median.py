@@ -7,7 +7,8 @@ import pytest
 
 import geocentre as gc
 from benchmarks import instances
-from geocentre.solvers.median import branching, listing, prices, sampling, search
+from geocentre.solvers.pmedian import branching, listing, sampling, search
+from geocentre.solvers.pmedian import lagrangian as prices
 from tests.solvers.test_goals import Case
 from tests.support import KINDS, on_a_line, points, quietly, random_study
 
@@ -47,7 +48,7 @@ def test_branching_alone_finds_the_optimum_from_short_lists(kind, poor_plans, mo
     monkeypatch.setattr(prices, "STEPS", 3)
     monkeypatch.setattr(prices, "MANY_PAIRS", 0)
     monkeypatch.setattr(search, "MOST_STALLS", 0)
-    monkeypatch.setattr(sampling, "useful_limits", lambda standing: standing.costs + 1e-3)
+    monkeypatch.setattr(sampling, "useful_limits", lambda incumbent: incumbent.costs + 1e-3)
     for seed in range(12, 16):
         assert MeanCase(kind, seed, n_rows=25, n_new=10).check(gc.Mean()), seed
 

@@ -5,15 +5,15 @@ import pytest
 from scipy.optimize import linprog
 from scipy.sparse import csr_array
 
-from geocentre.solvers.setcover import programmes, proof
-from geocentre.solvers.setcover.prices import Pricing
-from geocentre.solvers.setcover.problem import SetCover, undominated_sets
-from geocentre.solvers.setcover.race import race
-from geocentre.solvers.setcover.tabu import TabuSearch
-from geocentre.solvers.shared.clock import Clock
-from geocentre.solvers.shared.highs import Monitor
-from geocentre.solvers.shared.prover import Prover
-from geocentre.solvers.shared.sets import Sets
+from geocentre.solvers.core.clock import Clock
+from geocentre.solvers.core.highs import Monitor
+from geocentre.solvers.core.prover import Prover
+from geocentre.solvers.core.sets import Sets
+from geocentre.solvers.models.setcover import programmes, proof
+from geocentre.solvers.models.setcover.decision import race
+from geocentre.solvers.models.setcover.problem import SetCover, undominated_sets
+from geocentre.solvers.models.setcover.relaxation import LinearRelaxation
+from geocentre.solvers.models.setcover.tabu import TabuSearch
 
 
 def fewest(holds):
@@ -78,7 +78,7 @@ def test_prices_come_close_to_the_linear_programme_from_below():
     holds = np.linalg.norm(xy[:, None] - xy, axis=2) < 0.15
     count = linprog(np.ones(300), -holds.astype(float), -np.ones(300)).fun
     problem = SetCover.reduced(Sets.of(csr_array(holds)))
-    pricing = Pricing(problem, np.zeros(len(problem.rows)))
-    pricing.compare_with(0.995 * count, Monitor(Clock(None).remaining))
-    assert 0.995 * count < pricing.fair_prices.sum() <= count * (1 + 1e-9)
-    assert (holds[:, problem.rows] @ pricing.fair_prices).max() <= 1 + 1e-9
+    relaxation = LinearRelaxation(problem, np.zeros(len(problem.rows)))
+    relaxation.compare_with(0.995 * count, Monitor(Clock(None).remaining))
+    assert 0.995 * count < relaxation.fair_prices.sum() <= count * (1 + 1e-9)
+    assert (holds[:, problem.rows] @ relaxation.fair_prices).max() <= 1 + 1e-9

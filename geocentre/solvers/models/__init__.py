@@ -1,0 +1,1 @@
+"""Two problems on arrays alone, which know no space: `setcover` and `maxcover`."""

@@ -1,0 +1,125 @@
+"""Going on with the search where the lists of all the sites would not fit in memory.
+
+Plans then come from a sample of the sites, the leaders. Every other site is grouped with a leader,
+and bounds come from letting each group serve whatever one of its members could.
+"""
+
+import threading
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from geocentre.solvers.core.clock import Clock
+from geocentre.solvers.core.highs import Monitor
+from geocentre.solvers.core.prover import Prover
+from geocentre.solvers.core.reach import ListedReach, Reach
+from geocentre.solvers.core.task import Bracket, Plan, Task
+from geocentre.solvers.models.setcover.programmes import CountBound
+from geocentre.solvers.paper.greedy import Heuristic
+from geocentre.solvers.pcentre.exact import ExactSearch
+from geocentre.solvers.pcentre.row_generation import ActiveRows
+from geocentre.space import Floats, Int32s, Ints
+
+THINNING = 24  # sites for each leader
+SPREAD_LEADERS = 2_000
+
+
+def search_among_leaders(
+    task: Task, rows: Ints, p: int, bracket: Bracket, clock: Clock, seed: int
+) -> None:
+    """Narrow `bracket` from the active `rows`, among ever fewer leaders until their lists fit."""
+    n_sites = task.space.sites.n_candidates
+    spread = _spread_sites(task, bracket.plan, min(SPREAD_LEADERS, n_sites // THINNING), clock)
+    while (n_sites := n_sites // THINNING) > p:
+        sample = np.random.default_rng(seed).choice(task.space.sites.n_candidates, n_sites)
+        leaders = np.unique(np.concatenate([bracket.plan.sites, spread[:n_sites], sample]))
+        active = ActiveRows(task, LeadersReach(task, clock, leaders), rows)
+        try:
+            ThinnedSearch(active, p, bracket, clock, seed, GroupsReach(task, leaders)).run()
+        except MemoryError:
+            rows = active.rows
+        else:
+            return
+
+
+def _spread_sites(task: Task, plan: Plan, count: int, clock: Clock) -> Ints:
+    """The heuristic's next centres, which find the outlying places that a sample would miss."""
+    heuristic = Heuristic(task, plan.sites)
+    while len(heuristic.served_rows) < count and heuristic.step():
+        clock.check()
+    return np.array(heuristic.sites[len(plan.sites) :], np.int64)
+
+
+class ThinnedSearch(ExactSearch):
+    """A search among leaders. Its failures prove nothing, so bounds come from the `groups`."""
+
+    def __init__(
+        self, active: ActiveRows, p: int, bracket: Bracket, clock: Clock, seed: int, groups: Reach
+    ) -> None:
+        super().__init__(active, p, bracket, clock, seed)
+        self._groups, self._in_use = groups, threading.Lock()
+
+    def run(self, insist: bool = True) -> None:
+        super().run(insist)
+        with Prover(self._clock) as prover:
+            prover.result(prover.start(self._lp_work()))
+
+    def _lp_work(self) -> Callable[[Monitor], None]:
+        active = ActiveRows(self._active.task, self._groups, self._active.rows)
+        top = self._bracket.plan.objective
+
+        def list_and_bound(monitor: Monitor) -> None:
+            with self._in_use:
+                self._groups.aim(top)
+                for start in range(0, len(active.rows), 64):
+                    if monitor.is_over:
+                        return
+                    self._groups.frozen(active.rows[start : start + 64])
+                self._bounding.by_lp(active, monitor)
+
+        if active.task.space.query_size:
+            return list_and_bound
+        self._groups.aim(top)  # Only this thread may ask the space.
+        return partial(self._bounding.by_lp, active.frozen())
+
+    def _settle_for_less(self, active: ActiveRows, monitor: Monitor) -> None:
+        pass
+
+    def _on_bound(self, active: ActiveRows, value: float, bound: CountBound) -> None:
+        pass
+
+
+class LeadersReach(ListedReach):
+    """Lists only the `leaders`."""
+
+    def __init__(self, task: Task, clock: Clock, leaders: Ints) -> None:
+        super().__init__(task, clock.check)
+        self._leaders = leaders
+        self._is_leader = np.zeros(task.space.sites.n_candidates, bool)
+        self._is_leader[leaders] = True
+
+    def _list_of(self, row: int) -> tuple[Int32s, Floats]:
+        space, weight = self._task.space, self._task.weights[row]
+        if space.sites.are_metric:  # The leaders are rows too, and can be asked about alone.
+            values = weight * space.costs(row, self._leaders, self._limit / weight)
+            kept = np.flatnonzero(values <= self._limit)
+            return self._leaders[kept].astype(np.int32), values[kept]
+        sites, values = super()._list_of(row)
+        kept = np.flatnonzero(self._is_leader.take(sites))
+        return sites[kept], values[kept]
+
+
+class GroupsReach(ListedReach):
+    """Lists the `leaders`, each at the least value of any site in its group."""
+
+    def __init__(self, task: Task, leaders: Ints) -> None:
+        super().__init__(task, check=lambda: None)
+        self._leaders, self._group_of = leaders.astype(np.int32), task.space.group_sites(leaders)
+
+    def _list_of(self, row: int) -> tuple[Int32s, Floats]:
+        sites, values = super()._list_of(row)
+        least = np.full(len(self._leaders), np.inf)
+        np.minimum.at(least, self._group_of.take(sites), values)
+        groups = np.flatnonzero(least < np.inf)
+        return self._leaders[groups], least[groups]
