@@ -21,7 +21,7 @@ from geocentre.io.gis.osm import osm_format, read_tagged
 from geocentre.io.gis.parquet import read_parquet
 from geocentre.io.gis.rasters import read_raster
 from geocentre.io.gis.vectors import read_gdal
-from geocentre.io.outliers import warn_of_missing, warn_of_outliers, warn_of_total
+from geocentre.io.placeless import warn_of_missing, warn_of_total
 from geocentre.io.tables.coordinates import find_coordinates, holds_angles, locate
 from geocentre.io.tables.decoding import as_utf8
 from geocentre.io.tables.delimited import read_delimited
@@ -204,7 +204,6 @@ def read_places(path: Path, options: Options) -> gpd.GeoDataFrame:
     warn_of_missing(frame, options, typed=True)
     if options.bbox is not None:
         frame = cut(frame, options.bbox, options.name)
-    warn_of_outliers(frame, options.name)
     warn_of_total(frame, options.name)
     return frame.reset_index(drop=True)
 

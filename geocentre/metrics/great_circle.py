@@ -6,12 +6,10 @@ from pyproj import Geod
 
 from geocentre.metrics.base import Binding
 from geocentre.metrics.layer import Layer, Layers
-from geocentre.metrics.projection import WGS84, unit_vectors
+from geocentre.metrics.projection import EARTH_RADIUS, WGS84, unit_vectors
 from geocentre.metrics.straight.outlines import Globe, StraightGeography
 from geocentre.metrics.straight.space import StraightSpace
 from geocentre.space import Floats
-
-EARTH_RADIUS = 6_371_008.8
 
 
 @dataclass(frozen=True)

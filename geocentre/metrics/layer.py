@@ -120,7 +120,7 @@ class Layer:
                 "Cannot reproject ",
                 self.rows(lost),
                 f", the first at {_first(points, lost)}.",
-                remedy="Check that the layer's CRS is the right one, and that x and y are not swapped.",
+                remedy="Check the layer's CRS, and that x and y are not swapped.",
             )
         return moved
 

@@ -17,6 +17,7 @@ from geocentre.threads import on_two_threads
 
 WGS84 = CRS("EPSG:4326")
 ELLIPSOID = Geod(ellps="WGS84")
+EARTH_RADIUS = 6_371_008.8
 TOLERATED_STRETCH = 0.01
 
 
@@ -68,6 +69,15 @@ def _transformer(source: CRS, target: CRS) -> Transformer:
 def metres_per_unit(crs: CRS | None) -> float:
     """The length of a plane CRS's unit. Raw coordinates are left as they are."""
     return 1.0 if crs is None else crs.axis_info[0].unit_conversion_factor
+
+
+def in_metres(points: Floats, crs: CRS | None) -> Floats:
+    """A line for each point, between which straight distances are near enough ground metres."""
+    if crs is None or not crs.is_geographic:
+        return points.T * metres_per_unit(crs)
+    lon, lat = np.radians(transform(points, crs, WGS84))
+    ring = EARTH_RADIUS * np.cos(lat)
+    return np.column_stack([ring * np.cos(lon), ring * np.sin(lon), EARTH_RADIUS * np.sin(lat)])
 
 
 def unit_vectors(lonlat: Floats) -> Floats:

@@ -9,6 +9,7 @@ from geocentre.metrics.base import Binding, Metric, Nowhere
 from geocentre.metrics.great_circle import GreatCircle
 from geocentre.metrics.layer import Layer, Layers
 from geocentre.problem.layers import as_layer, check_candidates, has_rows, warn_of_degrees
+from geocentre.problem.plausibility import warn_of_implausible
 from geocentre.problem.rules import GivenRules
 from geocentre.problem.weights import nobody_to_serve, read_weights
 from geocentre.solvers.core.task import Task, with_rounding
@@ -54,6 +55,7 @@ def pose(brief: Brief) -> Problem:
         warn(binding.warning)
     if not isinstance(binding.geography, Nowhere):
         warn_of_degrees(layers)
+        warn_of_implausible(layers, weights)
     task = Task(binding.space, weights, rules=brief.rules.read(layers, binding))
     rounding, is_plain = with_rounding(task, 1.0), bool(((weights == 0) | (weights == 1)).all())
     terms = Terms(binding.unit, weight_name, float(weights.sum()), rounding, is_plain)

@@ -8,14 +8,13 @@ import shapely
 
 from geocentre.messages import Argument, Message
 from geocentre.metrics.layer import Layer
-from geocentre.metrics.projection import WGS84, transform
+from geocentre.metrics.projection import in_metres
 from geocentre.solution.outcome import Outcome
 from geocentre.space import ROUNDING, Floats, weighted
 from geocentre.units import format_count
 from geocentre.words.text import one_line
 
 SAME_SPOT_METRES = 50
-EARTH_RADIUS = 6_371_000
 # A list of towns has a few such repeats by chance; a list of calls has many.
 MANY_REPEATS = 0.01
 
@@ -85,11 +84,7 @@ def _in_space(outcome: Outcome) -> tuple[Floats, float]:
     xy, crs = shapely.bounds(shapes)[:, :2], outcome.centres.crs
     if crs is None or not (crs.is_geographic or crs.is_projected):
         return xy, 0
-    if crs.is_projected:
-        return xy * crs.axis_info[0].unit_conversion_factor, SAME_SPOT_METRES
-    lon, lat = np.radians(transform(xy.T, crs, WGS84))
-    vectors = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
-    return EARTH_RADIUS * vectors, SAME_SPOT_METRES
+    return in_metres(xy.T, crs), SAME_SPOT_METRES
 
 
 def _repeated_points(outcome: Outcome) -> Iterator[str]:

@@ -297,9 +297,8 @@ def test_files_as_published_land_where_they_belong(reference, name, rows, bounds
     assert frame.total_bounds == pytest.approx(bounds, abs=0.11)
 
 
-def test_three_slipped_latitudes_in_a_published_file_are_named(reference):
+def test_slipped_latitudes_in_a_published_file_are_kept_as_written(reference):
     path = reference / "as_found" / "buenos_aires_hospitales_latin1.csv"
-    with pytest.warns(GeocentreWarning, match=r"3 rows \(26, 30, 34\).*far from"):
-        frame = read_layer(path, encoding="latin-1")
+    frame = read_layer(path, encoding="latin-1")
     assert (len(frame), len(frame.cx[-58.6:-58.3, -34.7:-34.5])) == (36, 33)
     assert "NIÑOS" in frame["NOMBRE"][4]

@@ -220,13 +220,6 @@ def test_a_first_row_without_a_written_place_is_not_taken_for_the_header(save):
     assert frame.geometry.tolist() == [None, PLACES[0]]
 
 
-@pytest.mark.parametrize("slip", ["0,0", "8.61,41.15", "-8.61,4.115", "41.15,-8.61"])
-def test_a_row_far_from_the_rest_is_kept_and_named(save, slip):
-    rows = "".join(f"-8.6{i},41.1{i}\n" for i in range(6))
-    with pytest.warns(GeocentreWarning, match="row 6, on line 8 far from"):
-        assert len(read_layer(save(f"lon,lat\n{rows}{slip}\n"))) == 7
-
-
 @pytest.mark.parametrize(
     ("text", "message"),
     [
