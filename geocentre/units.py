@@ -25,9 +25,47 @@ UNITS = {
     ]
     for spelling in spellings.split()
 }
+# Metres and seconds grow into larger units as they are written. These others are kept to.
+BASE, SPOKEN = {"distance": "m", "time": "s"}, ("mi", "yd", "ft")
 NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?"
 AMOUNT = re.compile(rf"({NUMBER})\s*([^\d\s.,:]+)\s*")
 CLOCK = re.compile(r"(?:(\d+):(?=[0-5]\d:))?(\d+):([0-5]\d(?:\.\d+)?)")
+
+
+# In 1,500 the comma could also group thousands.
+DECIMAL_COMMA = re.compile(r"(?<=\d),(?=\d)(?!\d{3}(?!\d))|(?<=\b0),(?=\d)")
+
+
+class Unit(str):
+    """The unit that costs are in, which knows another in which they are to be `spoken` of."""
+
+    spoken = ""
+
+
+def as_asked(unit: str, *costs: object) -> str:
+    """`unit`, to be spoken of in that of the first of `costs` to have one.
+
+    >>> format_cost(3218.688, as_asked("m", None, "2 miles")), as_asked("m", "2 miles")
+    ('2 mi', 'm')
+    >>> format_cost(0.07, as_asked("h", "8 min")), format_cost(7.5, as_asked("min", "4:30"))
+    ('4 min 12 s', '7.5 min')
+    """
+    own = UNITS.get(unit.strip().casefold())
+    for cost in costs:
+        given = [UNITS[each] for _, each in _amounts(cost) if each in UNITS]
+        if own and given and given[0][0] == own[0]:
+            asked = Unit(unit)
+            if own not in given:
+                asked.spoken = next((u for u in SPOKEN if UNITS[u] == given[0]), BASE[own[0]])
+            return asked
+    return unit
+
+
+def spoken_unit(unit: str) -> tuple[str, float]:
+    """The unit in which to speak of costs, and its size in `unit`."""
+    if isinstance(unit, Unit) and unit.spoken:
+        return unit.spoken, UNITS[unit.spoken][1] / UNITS[unit.strip().casefold()][1]
+    return unit, 1.0
 
 
 def parse_cost(cost: object, unit: str, name: Text) -> float:
@@ -76,25 +114,27 @@ def parse_cost(cost: object, unit: str, name: Text) -> float:
 
 def check_cost(cost: object, name: Text) -> list[tuple[float, str]]:
     """Refuse what is no cost in any unit. Otherwise list its amounts, each with its unit or ""."""
-    amounts = []
-    if isinstance(cost, Real) and not isinstance(cost, bool):
-        amounts = [(float(cost), "")]
-    elif isinstance(cost, str):
-        text = cost.strip().casefold()
-        if clock := CLOCK.fullmatch(text):
-            parts = zip(clock.groups("0"), ("h", "min", "s"), strict=True)
-            amounts = [(float(amount), unit) for amount, unit in parts]
-        elif re.fullmatch(NUMBER, text):
-            amounts = [(float(text), "")]
-        elif not AMOUNT.sub("", text):
-            amounts = [(float(amount), unit) for amount, unit in AMOUNT.findall(text)]
+    amounts = _amounts(cost)
     if not amounts or not all(0 <= amount < math.inf for amount, _ in amounts):
         raise InputError(
             _named(name),
             " must be a finite cost, 0 or more, such as 500, '1.5 km', '4 min' or '4:30'; "
             f"not {cost!r}.",
+            remedy="Write a decimal point, and no mark between thousands." * ("," in str(cost)),
         )
     return amounts
+
+
+def _amounts(cost: object) -> list[tuple[float, str]]:
+    if isinstance(cost, Real) and not isinstance(cost, bool):
+        return [(float(cost), "")]
+    text = DECIMAL_COMMA.sub(".", cost.strip().casefold()) if isinstance(cost, str) else ""
+    if clock := CLOCK.fullmatch(text):
+        return list(zip(map(float, clock.groups("0")), ("h", "min", "s"), strict=True))
+    if re.fullmatch(NUMBER, text):
+        return [(float(text), "")]
+    is_whole = not AMOUNT.sub("", text)
+    return [(float(amount), unit) for amount, unit in AMOUNT.findall(text)] if is_whole else []
 
 
 def _named(name: Text) -> Text:
@@ -130,6 +170,12 @@ def format_cost(cost: float, unit: str, rounding: Rounding = round) -> str:
     """
     if not math.isfinite(cost):
         return "unreachable"
+    unit, size = spoken_unit(unit)
+    if size != 1:
+        cost = float(f"{cost / size:.12g}")
+        if unit in SPOKEN and cost >= 0.1:  # Three figures, as for kilometres.
+            places = 2 if cost < 10 else 1 if cost < 100 else 0
+            return f"{_to_places(cost, places, rounding):,.12g} {unit}"
     whole = rounding(cost)
     if unit == "m" and whole >= 1000:
         places = 2 if cost < 1e4 else 1 if cost < 1e6 else 0
@@ -153,7 +199,9 @@ def format_workable(cost: float, unit: str) -> str:
     step = 10.0 ** (math.floor(math.log10(cost or 1)) - 6)
     exact = f"{math.ceil(cost * (1 - 1e-12) / step) * step:.10g} {unit}".rstrip()
     is_long = cost >= {"s": 60, "m": 1000}.get(unit, math.inf)
-    return f"{exact} ({format_cost(cost, unit, math.ceil)})" if is_long else exact
+    if is_long or spoken_unit(unit)[1] != 1:
+        return f"{exact} ({format_cost(cost, unit, math.ceil)})"
+    return exact
 
 
 def _to_places(value: float, places: int, rounding: Rounding) -> float:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from geocentre.maps.colours import BEYOND, RAMP, WITHIN
 from geocentre.maps.scene import Verdict
 from geocentre.space import Floats
-from geocentre.units import format_cost, format_number
+from geocentre.units import format_cost, format_number, spoken_unit
 
 ROUND_SECONDS = (1, 2, 5, 10, 15, 30, 60, 120, 180, 300, 600, 900, 1200, 1800, 3600, 7200)
 LARGER_UNITS = {"m": (1000, "km"), "s": (60, "min")}
@@ -45,8 +45,9 @@ def band_costs(costs: Floats, unit: str, verdict: Verdict | None = None) -> Cost
     ['2 min', '4 min', '6 min']
     """
     costs = costs[np.isfinite(costs) & (costs > 0)]
+    spoken, size = spoken_unit(unit)
     if verdict:
-        n_within = _round_parts(verdict.cost, unit)
+        n_within = _round_parts(round(verdict.cost / size, 9), spoken)
         n_bands = n_within + len(BEYOND) if verdict.cost else 2
         limits = verdict.cost / n_within * np.arange(1.0, n_bands)
         limits = limits[: max(n_within, (limits < costs.max(initial=0)).sum())]
@@ -55,11 +56,11 @@ def band_costs(costs: Floats, unit: str, verdict: Verdict | None = None) -> Cost
         return CostBands(limits, labels, n_within)
     if not len(costs):
         return CostBands(np.empty(0), [])
-    least = float(np.quantile(costs, 0.95)) / len(RAMP)
+    least = float(np.quantile(costs, 0.95)) / len(RAMP) / size
     step = _round_step(least)
-    if unit == "s" and 1 <= least <= ROUND_SECONDS[-1]:
+    if spoken == "s" and 1 <= least <= ROUND_SECONDS[-1]:
         step = next(step for step in ROUND_SECONDS if step >= least)
-    limits = step * np.arange(1.0, len(RAMP))
+    limits = size * step * np.arange(1.0, len(RAMP))
     limits = limits[limits < costs.max()]
     return CostBands(limits, [format_cost(limit, unit) for limit in limits])
 
@@ -70,9 +71,11 @@ def ticks(top: float, unit: str) -> tuple[Floats, list[str], str]:
     >>> ticks(700, "s")
     (array([  0., 120., 240., 360., 480., 600.]), ['0', '2', '4', '6', '8', '10'], 'min')
     """
-    factor, shown_unit = LARGER_UNITS.get(unit, (1, unit))
+    spoken, size = spoken_unit(unit)
+    larger, shown_unit = LARGER_UNITS.get(spoken, (1, spoken))
+    factor = larger * size
     if top < 3 * factor:
-        factor, shown_unit = 1, unit
+        factor, shown_unit = size, spoken
     step = _round_step((top or 1) / factor / 9, (1, 2, 5, 10))
     values = step * np.arange(top / factor // step + 1)
     return values * factor, [format_number(value) for value in values], shown_unit
