@@ -10,8 +10,15 @@ from geopandas import GeoSeries
 from pyproj import CRS
 from shapely import Geometry, MultiPolygon, Polygon
 
+from geocentre.messages import Message
 from geocentre.metrics.layer import Layer, Layers
-from geocentre.space import Floats, Ints, Space
+from geocentre.space import Bools, Floats, Ints, Space
+
+# The caveat on times that come from a map's speeds, unless they are fitted to records.
+REAL_TRIPS_ARE_SLOWER = Message(
+    "Travel times are estimates, not observed. Real trips are usually slower, so any share that "
+    "is shown as in time is likely to be too high."
+)
 
 
 class Outlines(Protocol):
@@ -99,6 +106,12 @@ class Binding:
     """Caveats on the costs from these open sites to the few rows that decide a result."""
     name_free_sites: Callable[[Ints], list[Hashable]] = lambda sites: [None] * len(sites)
     """The `source` of centres that were placed anywhere."""
+    name_streets: Callable[[Ints], list[str | None]] = lambda sites: [None] * len(sites)
+    """The street on which each site stands, or else a named one close by."""
+    doubtful: Bools | None = None
+    """The demand rows that lie far from any road, so that their costs may be far too low."""
+    assumptions: tuple[tuple[str, str], ...] = ()
+    """What the costs take for granted, as (label, value) in a page's words."""
 
 
 @runtime_checkable

@@ -1,6 +1,5 @@
 """Checking a graph against itself: its lines, its costs and what its tags say."""
 
-import math
 from collections.abc import Hashable
 from dataclasses import replace
 
@@ -8,11 +7,12 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from geocentre.errors import caveat, warn
+from geocentre.errors import warn
+from geocentre.messages import Argument, Either, Message
 from geocentre.metrics.projection import WGS84, ground_distances, metres_per_unit, transform
-from geocentre.metrics.road.graph import NO, Edges, tagged
+from geocentre.metrics.road.graph import NO, Edges
 from geocentre.space import Floats, Ints
-from geocentre.units import UNITS, format_number, format_share
+from geocentre.units import UNITS, format_number
 
 # A line may stop this many metres short of its node, as where junctions have been merged.
 GAP_METRES = 25
@@ -20,6 +20,7 @@ EDGES_MEASURED = 2_000
 FASTEST_KPH = 400
 # Geofabrik's "F" means forwards.
 TWO_WAY = {*NO, "b", "both"} - {"f"}
+OR_EITHER = ", or pass ", Argument("direction", "either"), " if that is meant."
 
 
 def without_stray_lines(edges: Edges) -> Edges:
@@ -45,8 +46,10 @@ def without_stray_lines(edges: Edges) -> Edges:
     if not is_stray.any():
         return edges
     warn(
-        f"The geometry of {edges.name(is_stray)} does not run between the edge's own nodes, so a "
-        "straight line stands in for it. Put the lines in the same CRS as the nodes' x and y."
+        "The geometry of ",
+        edges.name(is_stray),
+        " does not run between the edge's own nodes, so a straight line stands in for it.",
+        remedy="Put the lines in the same CRS as the nodes' x and y.",
     )
     return replace(edges, shapes=np.where(is_stray, np.full(len(is_stray), None), edges.shapes))
 
@@ -66,36 +69,46 @@ def check_costs(edges: Edges, cost: Hashable, unit: str) -> None:
     amounts = edges.costs[sample] * size
     if kind == "distance":
         if fault := _fault(amounts / ground, latitudes, size, can_relabel=True):
-            warn(f"The roads' {cost!r} is read as {unit}, but is {fault}")
+            warn(f"The roads' {cost!r} is read as {unit}, but is ", fault)
     elif (kph := np.median(3.6 * ground / amounts)) > FASTEST_KPH:
         warn(
             f"The roads' {cost!r} is read as {unit}, which makes a typical speed of "
-            f"{format_number(kph)} km/h. Give its true unit, such as unit='min', or work it out "
-            "again from lengths in metres."
+            f"{format_number(kph)} km/h.",
+            remedy=(
+                "Give its true unit, such as ",
+                Argument("unit", "min"),
+                ", or work it out again from lengths in metres.",
+            ),
         )
     else:
-        lengths = edges.numbers("length", sample)
-        follows = np.isclose(3.6 * lengths, amounts * edges.numbers("speed_kph", sample), rtol=0.01)
+        lengths, speeds = (edges.attributes.numbers(key, sample) for key in ("length", "speed_kph"))
+        follows = np.isclose(3.6 * lengths, amounts * speeds, rtol=0.01)
         if follows.mean() > 0.5 and (
             fault := _fault((lengths / ground)[follows], latitudes[follows], 1, can_relabel=False)
         ):
-            warn(f"The roads' {cost!r} comes from a 'length' that is {fault}")
+            warn(f"The roads' {cost!r} comes from a 'length' that is ", fault)
 
 
 def check_one_way_tags(edges: Edges, is_directed: bool) -> None:
     """Warn if what the edges say of one-way rules is not what the graph's arcs allow."""
-    keys = (key for key in edges.keys if str(key).casefold().replace("_", "") == "oneway")
+    keys = (
+        key for key in edges.attributes.keys if str(key).casefold().replace("_", "") == "oneway"
+    )
     if (key := next(keys, None)) is None:
         return
     is_open = (edges.tails != edges.heads) & (edges.costs < np.inf)
-    one_way = is_open & tagged(edges.attributes, key, lambda word: word not in TWO_WAY)
-    two_way = is_open & tagged(edges.attributes, key, lambda word: word in ("no", "false"))
+    one_way = is_open & edges.attributes.tagged(key, lambda word: word not in TWO_WAY)
+    two_way = is_open & edges.attributes.tagged(key, lambda word: word in ("no", "false"))
     if not is_directed:
         if one_way.any():
             warn(
-                f"The road graph is undirected, so {edges.name(one_way)} marked {key!r} can be "
-                "driven both ways. Build a directed graph, as read_roads does from a layer of "
-                "lines, or pass direction='either' if that is meant."
+                "The road graph is undirected, so ",
+                edges.name(one_way),
+                f" marked {key!r} can be driven both ways.",
+                remedy=(
+                    "Build a directed graph, as read_roads does from a layer of lines",
+                    OR_EITHER,
+                ),
             )
         return
     # One line drawn twice has the same ends and length, whereas two carriageways differ.
@@ -104,31 +117,17 @@ def check_one_way_tags(edges: Edges, is_directed: bool) -> None:
     has_twin = pd.MultiIndex.from_arrays([edges.heads, edges.tails, lengths]).isin(arcs[is_open])
     if one_way.any() and has_twin[one_way].all():
         warn(
-            f"The road graph has an edge back along {edges.name(one_way)} marked {key!r}, so no "
-            "one-way rule holds. Remove the reverse edges, or pass direction='either'."
+            "The road graph has an edge back along ",
+            edges.name(one_way),
+            f" marked {key!r}, so no one-way rule holds.",
+            remedy=("Remove the reverse edges", OR_EITHER),
         )
     elif two_way.any() and not has_twin.any():
         warn(
-            f"The road graph has no edge back along {edges.name(two_way)}, though {key!r} says "
-            "they are two-way. Add the reverse edges, or pass direction='either'."
-        )
-
-
-def tell_of_assumed_speeds(edges: Edges) -> None:
-    keys = edges.keys
-    if "speed_imputed" in keys:
-        is_assumed = tagged(edges.attributes, "speed_imputed", lambda word: word not in NO)
-    elif "osmid" in keys and "speed_kph" in keys:  # OSMnx guesses where there is no limit.
-        is_assumed = ~tagged(edges.attributes, "maxspeed", lambda word: word[0].isdigit())
-    else:
-        return
-    if is_assumed.any():
-        share = format_share(
-            is_assumed.mean(), math.ceil if is_assumed.mean() < 0.5 else math.floor
-        )
-        caveat(
-            f"Speeds are assumed on {share} of the road segments, where the data gives none. "
-            "Travel times are estimates, not observed."
+            "The road graph has no edge back along ",
+            edges.name(two_way),
+            f", though {key!r} says they are two-way.",
+            remedy=("Add the reverse edges", OR_EITHER),
         )
 
 
@@ -145,7 +144,7 @@ def _measure(edges: Edges, sample: Ints) -> tuple[Floats, Floats]:
     return metres, lonlat[1, np.searchsorted(line, np.arange(len(lines)))]
 
 
-def _fault(ratios: Floats, latitudes: Floats, size: float, can_relabel: bool) -> str | None:
+def _fault(ratios: Floats, latitudes: Floats, size: float, can_relabel: bool) -> Message | None:
     """What is amiss with lengths, in a unit of `size` metres, at these ratios to the ground.
 
     A road whose bends are not drawn is longer than its line, so a modest excess is a fault only
@@ -155,13 +154,14 @@ def _fault(ratios: Floats, latitudes: Floats, size: float, can_relabel: bool) ->
     if 0.9 < low < 1.02:
         return None
     times = f"typically {format_number(middle)} times the length on the ground"
-    measure = "Measure every edge in metres, as in the CRS from estimate_utm_crs()."
+    in_utm = Either(python=", as in the CRS from estimate_utm_crs()")
+    measure = "Measure every edge in metres", in_utm, "."
     for unit in ("m", "km", "ft", "yd", "mi"):
         if abs(low * UNITS[unit][1] / size - 1) < 0.01:
-            remedy = f"Pass unit={unit!r}, or convert it." if can_relabel else measure
-            return f"{times}, as if in {unit}. {remedy}"
+            relabel = "Pass ", Argument("unit", unit), ", or convert it."
+            return Message(f"{times}, as if in {unit}.", remedy=relabel if can_relabel else measure)
     if abs(np.quantile(ratios * np.cos(np.radians(latitudes)), 0.25) - 1) < 0.01:
-        return f"{times}, as if measured in Web Mercator. {measure}"
+        return Message(f"{times}, as if measured in Web Mercator.", remedy=measure)
     if low < 0.9 <= middle:
-        return f"shorter than the ground on over a quarter of the edges. {measure}"
-    return None if 0.9 < low < 2 else f"{times}. {measure}"
+        return Message("shorter than the ground on over a quarter of the edges.", remedy=measure)
+    return None if 0.9 < low < 2 else Message(f"{times}.", remedy=measure)

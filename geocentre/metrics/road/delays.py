@@ -7,7 +7,8 @@ from datetime import timedelta
 import numpy as np
 import pandas as pd
 
-from geocentre.errors import InputError, plain, suggest
+from geocentre.errors import InputError, suggest
+from geocentre.messages import Argument, message_of, plain
 from geocentre.metrics.layer import Layer
 from geocentre.space import Floats
 from geocentre.units import UNITS, check_cost, format_cost, parse_cost
@@ -37,8 +38,11 @@ class Delay:
         """The delay of sites that come from no layer."""
         if self.column is not None:
             raise InputError(
-                f"delay={self.column!r} names a column, which candidates={candidates!r} cannot "
-                "have. Pass a layer of candidates with that column, or one delay for all sites."
+                Argument("delay", self.column),
+                " names a column, which ",
+                Argument("candidates", candidates),
+                " cannot have.",
+                remedy="Pass a layer of candidates with that column, or one delay for all sites.",
             )
         return self.cost
 
@@ -48,9 +52,11 @@ class Delay:
         if self.column not in layer.frame.columns:
             role = ", whose rows are the candidates," if layer.name == "demand" else ""
             raise InputError(
-                f"delay={self.column!r} is no cost such as 80 or '80 s', and {layer.name}{role} "
-                "has no such column. Add it, with each site's delay. "
-                + suggest(self.column, layer.frame)
+                Argument("delay", self.column),
+                " is no cost such as 80 or '80 s', and ",
+                Argument(layer.name),
+                f"{role} has no such column.",
+                remedy=f"Add it, with each site's delay. {suggest(self.column, layer.frame)}",
             )
         which, values = pd.factorize(layer.frame[self.column], use_na_sentinel=False)
         costs = np.empty(len(values))
@@ -58,7 +64,9 @@ class Delay:
             try:
                 costs[at] = _as_cost(plain(value), self.unit, f"The delay {self.column!r}")
             except InputError as error:
-                raise InputError(f"{error} Mend {layer.rows(which == at)}.") from None
+                raise InputError(
+                    message_of(error), remedy=("Mend ", layer.rows(which == at), ".")
+                ) from None
         return costs[which]
 
 

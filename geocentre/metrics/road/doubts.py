@@ -1,9 +1,10 @@
-"""A second look at the rows that decide a result, since the nearest road may be the wrong one."""
+"""A second look at a plan, whose centres and deciding rows may not be where they join the roads."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from geocentre.messages import Argument, Message, Rows
 from geocentre.metrics.layer import Layer
 from geocentre.metrics.road.snapping import DOUBT_METRES, Snapper
 from geocentre.metrics.road.space import RoadSpace
@@ -11,6 +12,8 @@ from geocentre.space import ROUNDING, Ints
 from geocentre.units import format_cost
 
 LEAST_SAVING = 0.1
+# A station farther than this from its road needs a road of its own.
+ROADSIDE_METRES = 100
 
 
 @dataclass(frozen=True)
@@ -18,11 +21,33 @@ class SnapDoubts:
     space: RoadSpace
     snapper: Snapper
     demand: Layer
+    candidates: Layer
     unit: str
 
     def __call__(self, centres: Ints, rows: Ints) -> list[str]:
+        return [*self._of_new_centres(centres), *self._of_entrances(centres, rows)]
+
+    def _of_new_centres(self, centres: Ints) -> list[Message]:
+        """A caveat if a new centre stands far from the road at which its trips start."""
+        new = centres[centres < self.space.sites.n_candidates]
+        if len(new) == 0 or self.space.network.streets.plane is None:
+            return []
+        metres = self.space.access_of(new).nearest.distance
+        if not (is_far := metres > ROADSIDE_METRES).any() or self.space.continuum:
+            return []
+        farthest = format_cost(metres.max(), "m")
+        fact = f"A new centre is {farthest} from the road at which its trips start"
+        if is_far.sum() > 1:
+            fact = f"{is_far.sum():,} new centres are up to {farthest} from the roads at which "
+            fact += "their trips start"
+        counted = "is taken as straight" if self.snapper.offroad else "is not counted"
+        rows = Rows(self.candidates.frame.index[new[is_far]], f"{self.candidates.name} row")
+        remedy = "See ", rows, ". To keep to the roads, use ", Argument("candidates", "junctions")
+        return [Message(f"{fact}, and that stretch {counted}.", remedy=(remedy, "."))]
+
+    def _of_entrances(self, centres: Ints, rows: Ints) -> list[Message]:
         """A caveat if a road a little farther off would serve any of `rows` much more cheaply."""
-        if len(centres) == 0 or len(rows) == 0:
+        if len(centres) == 0 or len(rows) == 0 or self.snapper.slack:
             return []
         network, rows = self.space.network, np.unique(rows)
         points = Layer(self.demand.name, self.demand.frame.iloc[rows]).points_in(
@@ -40,8 +65,11 @@ class SnapDoubts:
         dearest = np.where(is_doubtful, present, 0).argmax()
         now, then = (format_cost(costs[dearest], self.unit) for costs in (present, least))
         which = "it" if is_doubtful.sum() == 1 else "the dearest"
-        return [
-            f"This result rests on {named}, where the nearest road may not be the way in: by "
-            f"another road, at most {DOUBT_METRES} m farther off, {which} would cost {then} rather "
-            f"than {now}. Check the entrance, or use snap_slack={DOUBT_METRES}."
-        ]
+        message = Message(
+            "This result rests on ",
+            named,
+            ", where the nearest road may not be the way in: by another road, at most "
+            f"{DOUBT_METRES} m farther off, {which} would cost {then} rather than {now}.",
+            remedy=("Check the entrance, or use ", Argument("snap_slack", DOUBT_METRES), "."),
+        )
+        return [message]

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass
-from itertools import chain
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,8 +13,10 @@ from numpy.typing import NDArray
 from pyproj import CRS
 
 from geocentre.columns import OSM_CREDIT
-from geocentre.errors import InputError, name_rows, suggest
+from geocentre.errors import InputError, suggest
+from geocentre.messages import Argument, Either, Rows, Text, plain
 from geocentre.metrics.projection import parse_crs
+from geocentre.metrics.road.attributes import Attributes, as_numbers
 from geocentre.space import Bools, Floats, Ints
 
 if TYPE_CHECKING:
@@ -47,141 +47,120 @@ class Edges:
     """A line for each edge, or None where it is straight."""
     barred: Bools
     """Motorways, viaducts and tunnels, which cannot be joined part-way."""
-    attributes: list[dict[Any, Any]]
-    keys: list[Any]
-    """Every attribute that some edge has."""
+    attributes: Attributes
 
-    def name(self, which: Bools) -> str:
-        """Name some edges for a message."""
+    def name(self, which: Bools) -> Rows:
+        """Some edges, for a message."""
         ends = zip(self.labels[self.tails[which]], self.labels[self.heads[which]], strict=True)
-        return name_rows(list(ends), "edge")
-
-    def numbers(self, key: Hashable, which: Ints) -> Floats:
-        return _numbers([self.attributes[at].get(key) for at in which])
+        return Rows(list(ends), "edge")
 
 
 def read_edges(graph: nx.Graph, cost: str, needs_points: bool) -> Edges:
-    if not hasattr(graph, "is_multigraph"):
+    labels, points, tails, heads, attributes = _unpack_graph(graph)
+    if len(tails) == 0:
         raise InputError(
-            f"RoadNetwork needs a NetworkX graph, not a {type(graph).__name__}. "
-            "For a file of roads, call read_roads first."
+            "The road graph has no edges.", remedy="Check the file or the query that made it."
         )
-    edges = list(graph.edges(data=True))
-    if not edges:
-        raise InputError("The road graph has no edges. Check the file or the query that made it.")
-    labels = pd.Index(list(graph), tupleize_cols=False)
-    position = {node: at for at, node in enumerate(graph)}
-    points = _node_points(graph, labels, needs_points)
-    crs = graph.graph.get("crs")
-    attributes = [edge[2] for edge in edges]
-    keys, barred = _keys(attributes), np.zeros(len(edges), bool)
-    for key in BARRED_BY.keys() & keys:
-        barred |= tagged(attributes, key, BARRED_BY[key])
-    return Edges(
+    unplaced = ~np.isfinite(points).all(axis=0)
+    if unplaced.any() and needs_points:
+        raise InputError(
+            "The road graph has no numeric x and y for ",
+            Rows(labels[unplaced], "node"),
+            ".",
+            remedy=(
+                "Add them, or pass ",
+                Argument("node_column", ...),
+                " to name each row's node.",
+            ),
+        )
+    crs = None if unplaced.any() else graph.graph.get("crs")
+    barred = np.zeros(len(tails), bool)
+    for key in BARRED_BY.keys() & attributes.keys:
+        barred |= attributes.tagged(key, BARRED_BY[key])
+    edges = Edges(
         labels=labels,
-        points=points,
-        crs=None if crs is None or points is None else parse_crs(crs, "graph.graph['crs']"),
-        tails=np.array([position[edge[0]] for edge in edges]),
-        heads=np.array([position[edge[1]] for edge in edges]),
-        costs=_costs(edges, cost),
-        shapes=np.full(len(edges), None) if points is None else _shapes(edges),
+        points=None if unplaced.any() else points,
+        crs=None if crs is None else parse_crs(crs, "graph.graph['crs']"),
+        tails=tails,
+        heads=heads,
+        costs=attributes.numbers(cost),
+        shapes=np.full(len(tails), None),
         barred=barred,
         attributes=attributes,
-        keys=keys,
     )
+    _check_costs(edges, cost)
+    return edges if unplaced.any() else replace(edges, shapes=_shapes(edges))
 
 
-def attribution(graph: nx.Graph) -> str:
-    is_osm = (
-        "OSMnx" in str(graph.graph.get("created_with"))
-        or "osmid" in next(iter(graph.edges(data=True)))[2]
-    )
-    return str(graph.graph.get("attribution", OSM_CREDIT if is_osm else ""))
+def attribution(about: Mapping[Any, Any], edges: Edges) -> str:
+    is_osm = "OSMnx" in str(about.get("created_with")) or "osmid" in edges.attributes.keys
+    return str(about.get("attribution", OSM_CREDIT if is_osm else ""))
 
 
-def tagged(attributes: list[dict[Any, Any]], key: Hashable, test: Callable[[str], bool]) -> Bools:
-    """Which edges have a word under `key` that passes `test`.
-
-    OSMnx joins the tags of merged ways into a list, which GraphML then turns into text.
-    """
-    tags = [str(edge.get(key, "")) for edge in attributes]
-    passing = {tag for tag in set(tags) if any(map(test, re.findall(r"[\w.]+", tag.casefold())))}
-    return np.fromiter(map(passing.__contains__, tags), bool, len(tags))
-
-
-def _values(attributes: list[dict[Any, Any]], key: Hashable) -> NDArray[Any]:
-    return np.fromiter((edge.get(key) for edge in attributes), object, len(attributes))
-
-
-def _keys(attributes: list[dict[Any, Any]]) -> list[Any]:
-    return list(dict.fromkeys(chain.from_iterable(attributes)))
-
-
-def _numbers(values: Sequence[Any]) -> Floats:
-    """Numbers and numeric text as floats, and anything else as NaN."""
-
-    def number(value: Any) -> float:
-        try:
-            return float(value)
-        except (TypeError, ValueError):
-            return np.nan
-
-    return np.fromiter(map(number, values), float, len(values))
-
-
-def _node_points(graph: nx.Graph, labels: pd.Index, needed: bool) -> Floats | None:
-    points = np.array([_numbers([value for _, value in graph.nodes(data=axis)]) for axis in "xy"])
-    unplaced = ~np.isfinite(points).all(axis=0)
-    if unplaced.any() and needed:
+def _unpack_graph(graph: nx.Graph) -> tuple[pd.Index, Floats, Ints, Ints, Attributes]:
+    if not hasattr(graph, "is_multigraph"):
         raise InputError(
-            f"The road graph has no numeric x and y for {name_rows(labels[unplaced], 'node')}. "
-            "Add them, or pass node_column= to name each row's node."
+            f"RoadNetwork needs a NetworkX graph, not a {type(graph).__name__}.",
+            remedy="For a file of roads, call read_roads first.",
         )
-    return None if unplaced.any() else points
+    position = {node: at for at, node in enumerate(graph)}
+    tails, heads, records = [], [], []
+    # No tuple is kept for each edge: so many would set the garbage collector off again and again.
+    for tail, head, record in graph.edges(data=True):
+        tails.append(position[tail])
+        heads.append(position[head])
+        records.append(record if isinstance(record, dict) else dict(record))
+    points = np.array([as_numbers([value for _, value in graph.nodes(data=axis)]) for axis in "xy"])
+    labels = pd.Index(list(graph), tupleize_cols=False)
+    return labels, points, np.array(tails), np.array(heads), Attributes.of_records(records)
 
 
-def _costs(edges: list[Any], cost: str) -> Floats:
-    values = [edge[2].get(cost) for edge in edges]
-    costs = _numbers(values)
-    faulty = np.flatnonzero(~(costs >= 0))
-    if len(faulty) == 0:
-        return costs
-    remedy = "Give every edge a number of 0 or more."
+def _check_costs(edges: Edges, cost: str) -> None:
+    faulty = ~(edges.costs >= 0)
+    if not faulty.any():
+        return
+    remedy: Text = "Give every edge a number of 0 or more."
     if cost == "travel_time":
-        remedy += " For roads from a file or a frame, give read_roads speed= (--speed) in km/h."
-        remedy += " With OSMnx, call ox.add_edge_speeds and then ox.add_edge_travel_times."
-    elif all(value is None for value in values):
-        remedy = f"No edge has it. {suggest(cost, edges[0][2])}"
-    first = "missing" if values[faulty[0]] is None else repr(values[faulty[0]])
-    named = name_rows([edges[at][:2] for at in faulty], "edge")
-    raise InputError(f"The cost {cost!r} is unusable on {named}; the first is {first}. {remedy}")
+        give_speed = "For roads from a file or a frame, give read_roads "
+        with_osmnx = " With OSMnx, call ox.add_edge_speeds and then ox.add_edge_travel_times."
+        speed = Either(give_speed, "Or give "), Argument("speed", ...), " in km/h."
+        remedy = (remedy, " ", speed, Either(with_osmnx))
+    elif cost not in edges.attributes.keys:
+        remedy = f"No edge has it. {suggest(cost, edges.attributes.keys)}"
+    value = plain(edges.attributes.values(cost)[faulty.argmax()])
+    first = "missing" if value is None else repr(value)
+    raise InputError(
+        f"The cost {cost!r} is unusable on ",
+        edges.name(faulty),
+        f"; the first is {first}.",
+        remedy=remedy,
+    )
 
 
-def _shapes(edges: list[Any]) -> NDArray[Any]:
-    values = np.fromiter((edge[2].get("geometry") for edge in edges), object, len(edges))
+def _shapes(edges: Edges) -> NDArray[Any]:
+    """The lines under "geometry", or else under whichever attribute holds any, such as "geom"."""
+    attributes = edges.attributes
+    values = attributes.values("geometry")
     shapes, given = _as_lines(values), pd.notna(values)
-    if not given.all():
-        shapes[~given] = _lines_by_another_name([edges[at][2] for at in np.flatnonzero(~given)])
-    faulty = given & shapely.is_missing(shapes)
-    if faulty.any():
-        named = name_rows([edges[at][:2] for at in np.flatnonzero(faulty)], "edge")
+    if (faulty := given & shapely.is_missing(shapes)).any():
         raise InputError(
-            f"The geometry of {named} is not one line. Make it a LineString, or remove it."
+            "The geometry of ",
+            edges.name(faulty),
+            " is not one line.",
+            remedy="Make it a LineString, or remove it.",
         )
+    if len(straight := np.flatnonzero(~given)):
+        for key in attributes.keys:
+            sample = attributes.values(key, straight[:: len(straight) // 500 + 1])
+            if shapely.is_geometry(_as_lines(sample)).any():
+                shapes[straight] = _as_lines(attributes.values(key, straight))
+                break
     return shapes
-
-
-def _lines_by_another_name(attributes: list[dict[Any, Any]]) -> NDArray[Any]:
-    """The lines under whichever attribute holds any, such as "geom"."""
-    sample = attributes[:: len(attributes) // 500 + 1]
-    for key in _keys(sample):
-        if shapely.is_geometry(_as_lines(_values(sample, key))).any():
-            return _as_lines(_values(attributes, key))
-    return np.full(len(attributes), None)
 
 
 def _as_lines(values: NDArray[Any]) -> NDArray[Any]:
     """Shapes, WKT or WKB as single lines, and anything else as None."""
+    values = values.astype(object)
     shapes = np.where(shapely.is_geometry(values), values, np.full(len(values), None))
     for kinds, parse in ((str, shapely.from_wkt), (str | bytes, shapely.from_wkb)):
         unread = np.flatnonzero(shapely.is_missing(shapes) & pd.notna(values))

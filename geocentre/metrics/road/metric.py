@@ -11,15 +11,17 @@ import numpy as np
 import pandas as pd
 
 from geocentre.errors import InputError, caveats_in, collecting_caveats, suggest
+from geocentre.messages import Argument
 from geocentre.metrics.base import Binding, Geography, Nowhere
 from geocentre.metrics.layer import Layer, Layers
-from geocentre.metrics.road import checks
+from geocentre.metrics.road import assumptions, checks
 from geocentre.metrics.road.delays import Delay
 from geocentre.metrics.road.doubts import SnapDoubts
 from geocentre.metrics.road.graph import attribution, read_edges
+from geocentre.metrics.road.names import StreetNames, names_of_edges
 from geocentre.metrics.road.network import Network
 from geocentre.metrics.road.outlines import RoadGeography
-from geocentre.metrics.road.snapping import NodeColumn, Snapper
+from geocentre.metrics.road.snapping import SUSPICIOUS_METRES, NodeColumn, Snapper
 from geocentre.metrics.road.space import RoadSpace
 from geocentre.metrics.road.stops import PART_WAY, Access, Stops
 from geocentre.metrics.road.streets import join_streets
@@ -89,7 +91,7 @@ class RoadNetwork:
     ) -> None:
         _check_choice("direction", direction, list(DIRECTIONS))
         if not isinstance(cost, Hashable):
-            raise InputError(f"cost must name one edge attribute, not {cost!r}.")
+            raise InputError(Argument("cost"), f" must name one edge attribute, not {cost!r}.")
         _check_choice("snap", snap, ["edge", "node"])
         _check_range("max_snap", 0 if max_snap is None else max_snap, np.inf)
         _check_range("offroad", offroad, np.finfo(float).max)
@@ -97,7 +99,12 @@ class RoadNetwork:
         _check_range("snap_slack", snap_slack, np.finfo(float).max)
         _check_choice("cut_off", cut_off, ["join", "unreachable"])
         if snap_slack and node_column is not None:
-            raise InputError("With node_column nothing is snapped. Drop it, or drop snap_slack.")
+            raise InputError(
+                "With ",
+                Argument("node_column"),
+                " nothing is snapped.",
+                remedy=("Drop it, or drop ", Argument("snap_slack"), "."),
+            )
         self._unit = UNITS.get(cost, "") if unit is None else unit
         self._delay = Delay.parse(delay, self._unit)
         with collecting_caveats() as caveats:
@@ -113,8 +120,9 @@ class RoadNetwork:
             checks.check_costs(edges, cost, self._unit)
             if direction != "either":
                 checks.check_one_way_tags(edges, graph.is_directed())
-            if cost == "travel_time":
-                checks.tell_of_assumed_speeds(edges)
+            speeds = assumptions.tell_of_speeds(edges) if cost == "travel_time" else []
+        self._assumptions = (*speeds, *assumptions.of_trips(direction, self._delay, offroad))
+        self._names = StreetNames(streets, names_of_edges(edges.attributes)[streets.edge])
         self._caveats = (*caveats_in(graph.graph), *caveats)
         self._finder = (
             Snapper(
@@ -128,7 +136,7 @@ class RoadNetwork:
         self._node_column = node_column
         measure = DESCRIPTIONS.get(cost, f"{cost} along the roads")
         self._description = measure + DIRECTIONS[direction] + self._delay.description
-        self._attribution = attribution(graph)
+        self._attribution = attribution(graph.graph, edges)
 
     def __repr__(self) -> str:
         return f"RoadNetwork({len(self._streets.labels):,} nodes, by {self._description})"
@@ -156,11 +164,14 @@ class RoadNetwork:
             demand_columns={"snap_distance": rows.nearest.distance},
             attribution=self._attribution,
             caveats=self._caveats,
+            name_streets=lambda sites: self._names.near(space.access_of(sites).nearest),
+            assumptions=self._assumptions,
         )
-        if isinstance(self._finder, Snapper) and not self._finder.slack:
-            return replace(
-                binding, doubts=SnapDoubts(space, self._finder, layers.demand, self._unit)
-            )
+        if isinstance(self._finder, Snapper):
+            doubts = SnapDoubts(space, self._finder, layers.demand, candidates, self._unit)
+            is_far = rows.nearest.distance > SUSPICIOUS_METRES
+            is_far &= rows.extra[rows.first[:-1]] < np.inf  # or no trip is claimed for it
+            return replace(binding, doubts=doubts, doubtful=is_far if is_far.any() else None)
         if self._streets.points is None:  # No geometry will say where a free centre is.
             return replace(
                 binding, name_free_sites=lambda new: space.access_of(new).stops.names(self._streets)
@@ -209,10 +220,10 @@ class RoadNetwork:
 
 def _check_choice(name: str, value: object, choices: list[str]) -> None:
     if value not in choices:
-        raise InputError(f"There is no {name}={value!r}. {suggest(value, choices)}")
+        raise InputError("There is no ", Argument(name, value), ".", remedy=suggest(value, choices))
 
 
 def _check_range(name: str, value: object, most: float) -> None:
     if not isinstance(value, Real) or not 0 <= float(value) <= most:
         wanted = "from 0 to 1" if most == 1 else "of 0 or more"
-        raise InputError(f"{name} must be a number {wanted}, not {value!r}.")
+        raise InputError(Argument(name), f" must be a number {wanted}, not {value!r}.")

@@ -12,7 +12,8 @@ import pandas as pd
 import shapely
 from numpy.typing import NDArray
 
-from geocentre.errors import InputError, caveat, name_rows, plain, suggest, warn
+from geocentre.errors import InputError, caveat, suggest, warn
+from geocentre.messages import Argument, Message, Rows, plain
 from geocentre.metrics import projection
 from geocentre.metrics.layer import Layer
 from geocentre.metrics.projection import WGS84, transform
@@ -45,15 +46,19 @@ class NodeColumn:
             ids = frame.index.get_level_values(self.column)
         else:
             raise InputError(
-                f"{layer.name} has no node_column {self.column!r}. {suggest(self.column, frame)}"
+                Argument(layer.name),
+                f" has no node_column {self.column!r}.",
+                remedy=suggest(self.column, frame),
             )
         ids, labels = pd.Index(ids, tupleize_cols=False), self.streets.labels
         nodes = labels.get_indexer(ids)
         if (unknown := nodes < 0).any():
             raise InputError(
                 f"The road graph has no node {plain(ids[unknown][0])!r}, which {self.column!r} "
-                f"gives for {layer.rows(unknown)}. It has {name_rows(labels, 'node')}: "
-                "use those ids, of the same type."
+                "gives for ",
+                layer.rows(unknown),
+                ".",
+                remedy=("It has ", Rows(labels, "node"), ": use those ids, of the same type."),
             )
         return Access.at(Stops.at_nodes(nodes))
 
@@ -166,8 +171,14 @@ class Snapper:
         joinable = np.flatnonzero(self.streets.joinable)
         if len(joinable) == 0:
             raise InputError(
-                "No road can be joined: each is a motorway, a tunnel, or in too small a component. "
-                "Pass snap='node', or lower min_component."
+                "No road can be joined: each is a motorway, a tunnel, or in too small a component.",
+                remedy=(
+                    "Pass ",
+                    Argument("snap", "node"),
+                    ", or lower ",
+                    Argument("min_component"),
+                    ".",
+                ),
             )
         return shapely.STRtree(self.streets.lines[joinable]), joinable
 
@@ -183,43 +194,51 @@ class Snapper:
 
     def _tell_of_cut_off(self, layer: Layer, rows: Ints, distance: Floats) -> None:
         farthest_first = layer.frame.index[rows[np.argsort(-distance, kind="stable")]]
-        outcome = "No trip to or from there counts as possible."
+        outcome = Message("No trip to or from there counts as possible.")
         if self.joins_cut_off:
             n_far, far = (distance > SUSPICIOUS_METRES).sum(), ""
             if 0 < n_far < len(rows):
                 far = f" (over {format_cost(SUSPICIOUS_METRES, self._unit)} for {n_far:,} of them)"
-            outcome = (
-                "Costs there are those of the nearest linked road, up to "
-                f"{format_cost(distance.max(), self._unit)} away{far}, and may be far too low. "
-                "To count no such trip, use cut_off='unreachable'."
+            outcome = Message(
+                "Trips there are measured to the nearest linked road, up to "
+                f"{format_cost(distance.max(), self._unit)} away{far}, and may be far too short.",
+                remedy=("To count no such trip, use ", Argument("cut_off", "unreachable"), "."),
             )
         caveat(
-            f"The street beside {name_rows(farthest_first, f'{layer.name} row')} is cut off from "
-            f"the rest of the roads, as on an island or behind a gate. {outcome}"
+            "The street beside ",
+            Rows(farthest_first, f"{layer.name} row"),
+            " is cut off from the rest of the roads, as on an island or behind a gate. ",
+            outcome,
         )
 
     def _judge(self, layer: Layer, distance: Floats, is_left_out: Bools) -> None:
         unit = self._unit
         if distance.min() > max(NOWHERE_NEAR_METRES, self.max_snap or 0):
             raise InputError(
-                f"{layer.name} lies nowhere near the road graph: its closest row is "
-                f"{format_cost(distance.min(), unit)} from a road. The axes may be swapped "
-                "(x is longitude), or the CRS of one of them may be wrong."
+                Argument(layer.name),
+                " lies nowhere near the road graph: its closest row is "
+                f"{format_cost(distance.min(), unit)} from a road.",
+                remedy="The axes may be swapped (x is longitude), or one CRS may be wrong.",
             )
         distance = np.where(is_left_out, 0, distance)
         farthest = format_cost(distance.max(), unit)
         if self.max_snap is not None and (too_far := distance > self.max_snap).any():
             raise InputError(
-                f"No usable road is within max_snap={self.max_snap:g} of {layer.rows(too_far)}; "
-                f"the worst is {farthest} away. Move them, widen the graph, or raise max_snap."
+                "No usable road is within ",
+                Argument("max_snap", self.max_snap),
+                " of ",
+                layer.rows(too_far),
+                f"; the worst is {farthest} away.",
+                remedy=("Move them, widen the graph, or raise ", Argument("max_snap"), "."),
             )
         if (far := distance > SUSPICIOUS_METRES).any():
             counted = "is taken as straight" if self.offroad else "is not counted"
             warn(
-                f"No usable road is within {format_cost(SUSPICIOUS_METRES, unit)} of "
-                f"{layer.rows(far)}; the worst is {farthest} away. "
-                f"The way to the road {counted}, so trips there may be longer than shown. "
-                "Check those locations."
+                f"No usable road is within {format_cost(SUSPICIOUS_METRES, unit)} of ",
+                layer.rows(far),
+                f"; the worst is {farthest} away. The way to the road {counted}, so trips there "
+                "may be longer than shown.",
+                remedy="Check those locations.",
             )
 
 

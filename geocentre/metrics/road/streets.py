@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from pyproj import CRS
 
 from geocentre.errors import InputError
+from geocentre.messages import Either
 from geocentre.metrics import projection
 from geocentre.metrics.projection import WGS84, transform
 from geocentre.metrics.road.graph import Edges
@@ -44,6 +45,8 @@ class Streets:
     points: Floats | None
     bends: NDArray[Any]
     """A line for each street that is not straight."""
+    edge: Ints
+    """The first of the graph's edges that runs along each."""
 
     @property
     def is_symmetric(self) -> bool:
@@ -107,6 +110,7 @@ def join_streets(
         plane=plane,
         points=points,
         bends=bends[first],
+        edge=first,
     )
 
 
@@ -124,7 +128,12 @@ def _flatten(edges: Edges) -> tuple[CRS | None, Floats | None, NDArray[Any]]:
     if not (np.abs(lonlat) <= [[360], [90]]).all():
         raise InputError(
             f"The road graph's nodes reach ({points[0].max():.10g}, {points[1].max():.10g}), off "
-            f"the globe in {crs.name}. Check graph.graph['crs'], and that x and y are not swapped."
+            f"the globe in {crs.name}.",
+            remedy=(
+                "Check ",
+                Either("graph.graph['crs']", "its CRS"),
+                ", and that x and y are not swapped.",
+            ),
         )
     plane = projection.local_plane(projection.unit_vectors(lonlat), "stere")
     bends = shapely.transform(bends, lambda xy: transform(xy.T, crs, plane).T)
