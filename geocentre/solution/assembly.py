@@ -21,8 +21,8 @@ from geocentre.solution.solution import Solution
 from geocentre.solvers.core.choice import ranked
 from geocentre.solvers.core.rules import UnmetRuleError
 from geocentre.solvers.core.task import NO_ROWS, Answer, Plan, Task, UnservableError
-from geocentre.space import ROUNDING, Floats, Ints
-from geocentre.units import format_count, format_workable
+from geocentre.space import ROUNDING, Bools, Floats, Ints
+from geocentre.units import format_cost, format_count, format_share, format_workable
 from geocentre.words.text import join_credits, one_line
 
 
@@ -64,7 +64,24 @@ def assemble(problem: Problem, question: Question, answer: Answer, method: str) 
         caveats=_caveats(problem),
     )
     deciding = np.array([mark.row for mark in outcome.marks if mark], np.int64)
-    return Solution(outcome)._with_caveats(binding.doubts(sites, deciding))
+    doubts = binding.doubts(sites, deciding) + _share_without(binding.doubtful, rows, outcome)
+    return Solution(outcome)._with_caveats(doubts)
+
+
+def _share_without(doubtful: Bools | None, rows: ServedRows, outcome: Outcome) -> list[str]:
+    """A caveat if places that lie far from any road count towards the share within a standard."""
+    if doubtful is None or outcome.standard is None:
+        return []
+    is_within = (rows.judged.cost <= outcome.standard.within) & (rows.weights > 0)
+    if not (is_within & doubtful).any():
+        return []
+    share = rows.weights[is_within & ~doubtful].sum() / rows.weights.sum()
+    standard = format_cost(outcome.standard.cost, outcome.question.terms.unit)
+    return [
+        f"The share within {standard} includes "
+        f"{format_count(int((is_within & doubtful).sum()), 'place')} far from any road. "
+        f"If no such place is reached, it is {format_share(share, round)}."
+    ]
 
 
 def _claim(task: Task, question: Question, answer: Answer, method: str) -> tuple[Claim, Ints]:
