@@ -129,6 +129,10 @@ def load_layer(
         decimal=decimal,
         bbox=parse_bbox(bbox),
     )
+    return read_source(source, options)
+
+
+def read_source(source: Path, options: Options) -> gpd.GeoDataFrame:
     with opened(source, options) as (source, scratch, options), collecting_caveats() as caveats:
         if is_table(source):
             frame = read_places(source, options)

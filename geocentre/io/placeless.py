@@ -15,7 +15,7 @@ TOTAL = re.compile(r"(grand )?tot(als?|aux|ale)|sum(me)?|(ins)?gesamt", re.IGNOR
 def warn_of_missing(frame: gpd.GeoDataFrame, options: Options, *, typed: bool) -> None:
     """Name the rows with no geometry. A `typed` table is indexed by where its rows lie."""
     missing = np.isnan(shapely.bounds(frame.geometry.to_numpy())).any(axis=1)
-    if missing.any():
+    if missing.any() and not options.are_roads:
         rows = rows_and_lines(frame, missing) if typed else name_rows(frame.index[missing])
         fate = "kept, with no geometry: fill them in or remove them before siting"
         if options.bbox is not None:

@@ -30,6 +30,7 @@ class Options:
     bbox: tuple[float, float, float, float] | None = None
     other_parts: tuple[Path, ...] = ()  # of a layer that is split into several shapefiles
     has_places: bool = True  # whether coordinates can show which row is the header
+    are_roads: bool = False  # whose reader tells of rows that it cannot use, in its own words
     within: str = ""  # what comes before a layer's name, for one data set of several in an archive
 
     @property

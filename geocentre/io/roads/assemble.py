@@ -14,6 +14,7 @@ from pyproj import CRS, Geod, Transformer
 
 from geocentre.errors import InputError
 from geocentre.io.gis.crs import WGS84, describe
+from geocentre.messages import FileName
 from geocentre.space import Bools, Floats, Ints
 
 
@@ -70,7 +71,7 @@ def cut(vertices: Vertices, crs: CRS, name: str) -> Pieces:
 
     start = vertices.segments()
     if len(start) == 0:
-        raise InputError(f"'{name}' holds no road of any length.")
+        raise InputError(FileName(name), " holds no road of any length.")
     turns_back = (np.diff(line[start]) == 0) & (place[start[:-1]] == place[start[1:] + 1])
     is_node[place[start[1:][turns_back]]] = True
     # A line that goes nowhere has no segment, and becomes a loop of length 0.
@@ -104,8 +105,10 @@ def ground_metres(xy: Floats, start: Ints, crs: CRS, name: str) -> Floats:
     if not np.isfinite(metres).all():
         x, y = xy[start[np.argmin(np.isfinite(metres))]]
         raise InputError(
-            f"The road at ({x:.10g}, {y:.10g}) in '{name}' is not on the Earth in {describe(crs)}. "
-            "Check that x and y are not swapped, and that the file declares the right CRS."
+            f"The road at ({x:.10g}, {y:.10g}) in ",
+            FileName(name),
+            f" is not on the Earth in {describe(crs)}.",
+            remedy="Check that x and y are not swapped, and that the file declares the right CRS.",
         )
     return np.asarray(metres)
 

@@ -7,7 +7,7 @@ import pandas as pd
 import shapely
 
 from geocentre.columns import OSM_CREDIT
-from geocentre.errors import InputError, name_rows, warn
+from geocentre.errors import InputError, warn
 from geocentre.io.files.options import Options
 from geocentre.io.roads import columns, tags
 from geocentre.io.roads.assemble import build_graph, cut, middle_in_degrees
@@ -18,6 +18,7 @@ from geocentre.io.roads.profile import Profile, no_roads_for
 from geocentre.io.roads.sides import paired_columns
 from geocentre.io.roads.speeds import speed_columns
 from geocentre.io.roads.times import add_travel_times
+from geocentre.messages import FileName, Rows
 from geocentre.space import Bools, Floats
 
 LINES = [shapely.GeometryType.LINESTRING, shapely.GeometryType.MULTILINESTRING]
@@ -53,8 +54,11 @@ def join_centrelines(
     drawn = np.isin(np.arange(len(table)), row_of_piece)
     if not drawn.all():
         warn(
-            f"'{name}' has no line for {name_rows(table.index[~drawn])}, so no route uses those. "
-            "A line needs two vertices or more."
+            FileName(name),
+            " has no line for ",
+            Rows(table.index[~drawn]),
+            ", so no route uses those.",
+            remedy="A line needs two vertices or more.",
         )
 
     roads = directed_roads(table, shapes, directions.within(drawn, drawn), pairs, name)
@@ -116,17 +120,20 @@ def checked_lines(layer: gpd.GeoDataFrame, name: str) -> np.ndarray:
     shapes = layer.geometry.to_numpy()
     drawn = ~shapely.is_missing(shapes) & ~shapely.is_empty(shapes)
     if not drawn.any():
-        raise InputError(f"'{name}' holds no lines. Give a layer of road centrelines.")
+        raise InputError(FileName(name), " holds no lines.", remedy="Give road centrelines.")
     if (others := drawn & ~np.isin(shapely.get_type_id(shapes), LINES)).any():
         raise InputError(
-            f"Roads must be lines, but '{name}' has a {shapes[others][0].geom_type}: see "
-            f"{name_rows(layer.index[others])}. Give a layer of road centrelines only."
+            "Roads must be lines, but ",
+            FileName(name),
+            (f" has a {shapes[others][0].geom_type}: see ", Rows(layer.index[others]), "."),
+            remedy="Give a layer of road centrelines only.",
         )
     xy, row = shapely.get_coordinates(shapes, return_index=True)
     if len(faulty := np.unique(row[~np.isfinite(xy).all(axis=1)])):
         raise InputError(
-            f"'{name}' has a coordinate that is no number on {name_rows(layer.index[faulty])}. "
-            "Repair or remove those lines."
+            FileName(name),
+            (" has a coordinate that is no number on ", Rows(layer.index[faulty]), "."),
+            remedy="Repair or remove those lines.",
         )
     return shapes
 
@@ -145,9 +152,10 @@ def drawn_each_way(
     single = two_way & ~twinned
     if not has_rules and single.any() and twinned.sum() > max(single.sum() / 4, 2):
         warn(
-            f"'{name}' draws many roads once in each direction, but only once in all on "
-            f"{name_rows(table.index[single])}. Those are read as two-way: if they are not, add a "
-            "column 'oneway'."
+            FileName(name),
+            " draws many roads once in each direction, but only once in all on ",
+            (Rows(table.index[single]), ". Those are read as two-way."),
+            remedy="If they are not, add a column 'oneway'.",
         )
     is_edge_list = {"u", "v"} <= set(table.columns) or not single.any()
     return twinned & is_edge_list
@@ -163,9 +171,13 @@ def is_ground_length(table: pd.DataFrame, metres: Floats, name: str) -> bool:
     if differs.any():
         first = np.argmax(differs)
         warn(
-            f"In '{name}', column 'length' is not metres on the ground on "
-            f"{name_rows(table.index[differs].unique())}: the first has "
-            f"{table['length'].iloc[first]} for {metres[first]:,.1f} m. Lengths are measured from "
-            "the lines, and the column is kept as 'length_input'."
+            remedy=(
+                "In ",
+                FileName(name),
+                ", column 'length' is not metres on the ground on ",
+                Rows(table.index[differs].unique()),
+                f": the first has {table['length'].iloc[first]} for {metres[first]:,.1f} m. "
+                "Lengths are measured from the lines, and the column is kept as 'length_input'.",
+            )
         )
     return not differs.any()

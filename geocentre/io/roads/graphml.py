@@ -14,7 +14,7 @@ import shapely
 from pyproj import CRS
 
 from geocentre.columns import OSM_CREDIT
-from geocentre.errors import InputError, name_rows
+from geocentre.errors import InputError
 from geocentre.io.files.options import ASK_ENCODING, Options
 from geocentre.io.gis.bbox import ASK_BBOX, Box, meets
 from geocentre.io.gis.crs import parse_crs, settle_crs
@@ -22,6 +22,7 @@ from geocentre.io.roads.assemble import crs_text, ground_metres
 from geocentre.io.roads.graphml_text import INTEGER, Attributes, Edge, Parsed, parse
 from geocentre.io.roads.graphs import keep_to_vehicle, time_edges
 from geocentre.io.roads.profile import Profile, no_roads_for
+from geocentre.messages import FileName, Rows
 from geocentre.space import Floats
 
 LINE = re.compile(r"\s*(?:MULTI)?LINESTRING", re.IGNORECASE)
@@ -37,11 +38,11 @@ def read_graphml(path: Path, options: Options, profile: Profile) -> nx.MultiDiGr
     except (ParseError, LookupError, ValueError) as error:
         reason = f"it lacks {error}" if isinstance(error, KeyError) else error
         raise InputError(
-            f"Cannot read '{name}' as GraphML: {reason}. Is it complete? If it is in another "
-            f"encoding than it declares, give {ASK_ENCODING}."
+            ("Cannot read ", options.file, f" as GraphML: {reason}. Is it complete?"),
+            remedy=("If it is in another encoding than it declares, give ", ASK_ENCODING, "."),
         ) from error
     if not edges:
-        raise InputError(f"'{name}' holds no roads. Check the query that made it.")
+        raise InputError(options.file, " holds no roads.", remedy="Check the query that made it.")
     check_ends(edges, nodes, name)
 
     label = int if all(map(INTEGER.fullmatch, nodes)) else str
@@ -75,7 +76,10 @@ def parse_within(path: Path, box: Box, options: Options) -> Parsed:
     name = options.name
     about, nodes, _ = parse(path, name, sift=lambda _: [])
     if np.isnan(positions(nodes)).any():
-        raise InputError(f"Not every node of '{name}' has x and y, so leave out {ASK_BBOX}.")
+        raise InputError(
+            ("Not every node of ", options.file, " has x and y."),
+            remedy=("Leave out ", ASK_BBOX, "."),
+        )
     crs = settle_graph_crs(about, nodes, options)
 
     def meeting(batch: list[Edge]) -> list[Edge]:
@@ -95,7 +99,8 @@ def parse_within(path: Path, box: Box, options: Options) -> Parsed:
 def check_ends(edges: list[Edge], nodes: Mapping[str, Attributes], name: str) -> None:
     if strays := [edge[:2] for edge in edges if edge[0] not in nodes or edge[1] not in nodes]:
         raise InputError(
-            f"'{name}' does not list the nodes of {name_rows(strays, 'edge')}. Save it again."
+            (FileName(name), " does not list the nodes of ", Rows(strays, "edge"), "."),
+            remedy="Save it again.",
         )
 
 
@@ -115,8 +120,9 @@ def restore_geometry(graph: nx.MultiDiGraph, name: str) -> None:
     lines[in_parts] = shapely.line_merge(lines[in_parts])
     if len(faulty := np.flatnonzero(shapely.get_num_points(lines) < 2)):
         raise InputError(
-            f"In '{name}', the geometry of {name_rows([edges[at][:2] for at in faulty], 'edge')} "
-            "is not one line. Make it a LINESTRING, or remove it."
+            ("In ", FileName(name), ", the geometry of "),
+            (Rows([edges[at][:2] for at in faulty], "edge"), " is not one line."),
+            remedy="Make it a LINESTRING, or remove it.",
         )
     tails = shapely.points([position(graph.nodes[edge[0]]) for edge in edges])
     with np.errstate(invalid="ignore"):
@@ -142,8 +148,9 @@ def settle_graph_crs(about: Attributes, nodes: Mapping[Any, Attributes], options
         declared = parse_crs(stated)
     except InputError:
         raise InputError(
-            f"'{options.name}' declares the CRS {stated!r:.80}, which is unknown. Correct it in "
-            "the file, to a code such as EPSG:4326."
+            options.file,
+            f" declares the CRS {stated!r:.80}, which is unknown.",
+            remedy="Correct it in the file, to a code such as EPSG:4326.",
         ) from None
     points = gpd.GeoSeries(shapely.points(positions(nodes)), index=list(nodes)).rename_axis("node")
     crs = settle_crs(points, declared, options, "the graph declares none")

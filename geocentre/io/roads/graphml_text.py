@@ -9,6 +9,7 @@ from typing import Any
 from xml.etree.ElementTree import Element, iterparse
 
 from geocentre.errors import InputError
+from geocentre.messages import FileName
 
 DEEPEST_ELEMENT = 32
 EDGES_AT_ONCE = 20_000
@@ -31,8 +32,9 @@ def elements(path: Path, name: str) -> Iterator[tuple[str, str, Element]]:
             depth += 1 if event == "start" else -1
             if depth > DEEPEST_ELEMENT:
                 raise InputError(
-                    f"'{name}' nests its XML over {DEEPEST_ELEMENT} deep, the limit. Save the "
-                    "graph with OSMnx or NetworkX."
+                    FileName(name),
+                    f" nests its XML over {DEEPEST_ELEMENT} deep, the limit.",
+                    remedy="Save the graph with OSMnx or NetworkX.",
                 )
             if not element.tag.endswith("data"):  # read with the element that holds it
                 yield event, element.tag.rpartition("}")[2], element
@@ -65,7 +67,11 @@ def parse(
     for event, tag, element in elements(path, name):
         if event == "start":
             if tag == "hyperedge" or (tag == "graph" and about is not None):
-                raise InputError(f"'{name}' holds more than one plain graph. Save the roads alone.")
+                raise InputError(
+                    FileName(name),
+                    " holds more than one plain graph.",
+                    remedy="Save the roads alone.",
+                )
             if tag == "graph":
                 about = {}
                 usually_directed = str(element.get("edgedefault") != "undirected").lower()
@@ -79,7 +85,9 @@ def parse(
         elif tag == "node":
             node = element.attrib["id"]
             if node in nodes:
-                raise InputError(f"'{name}' lists node {node!r} twice. Give each its own id.")
+                raise InputError(
+                    FileName(name), f" lists node {node!r} twice.", remedy="Give each its own id."
+                )
             given = attributes(tag, element)
             if keep_nodes:
                 nodes[node] = given
@@ -104,8 +112,9 @@ def directions(edge: Edge, name: str) -> list[Edge]:
     tail, head = str(attributes.get("from")), str(attributes.get("to"))
     if {tail, head} != {one, other}:
         raise InputError(
-            f"'{name}' is undirected, so it does not say which way the one-way edge "
-            f"({one}, {other}) runs. Save the directed graph, or remove 'oneway'."
+            FileName(name),
+            f" is undirected, so it does not say which way the one-way edge ({one}, {other}) runs.",
+            remedy="Save the directed graph, or remove 'oneway'.",
         )
     return [(tail, head, key, attributes)]
 

@@ -15,8 +15,9 @@ from geocentre.io.roads import tags
 from geocentre.io.roads.access import stops
 from geocentre.io.roads.assemble import middle_in_degrees, records
 from geocentre.io.roads.columns import is_set
-from geocentre.io.roads.profile import Profile, no_roads_for
+from geocentre.io.roads.profile import ASK_SPEED, Profile, no_roads_for
 from geocentre.io.roads.times import add_travel_times
+from geocentre.messages import FileName
 
 TIME_ATTRIBUTES = ["travel_time", "speed_kph", "speed_imputed"]
 
@@ -62,8 +63,9 @@ def time_edges(graph: nx.MultiDiGraph, profile: Profile, xy: np.ndarray, name: s
         if profile == Profile(profile.vehicle):
             return
         raise InputError(
-            f"'{name}' has neither lengths nor coordinates, so speed= can give no travel times. "
-            "Leave it out."
+            (FileName(name), " has neither lengths nor coordinates, so ", ASK_SPEED),
+            " can give no travel times.",
+            remedy="Leave it out.",
         )
     place = np.nan, np.nan
     if not np.isnan(xy).any():

@@ -10,10 +10,11 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from geocentre.errors import name_rows, warn
+from geocentre.errors import warn
 from geocentre.io.roads.assemble import Pieces, Vertices, line_ends
 from geocentre.io.roads.columns import is_set, numbers, spelled, squash
 from geocentre.io.roads.sides import SHAPEFILE_LETTERS
+from geocentre.messages import FileName, Rows
 from geocentre.space import Floats, Ints
 
 SAME_PLACE_METRES = 0.001  # forgives rounding; OpenStreetMap's finest step is ten times this
@@ -154,9 +155,9 @@ def warn_of_gaps(vertices: Vertices, pieces: Pieces, rows: pd.Index, crs: CRS, n
     if len(missed := end[~ends_there & ~is_own]):
         x, y = vertices.xy[missed[0]]
         warn(
-            f"In '{name}', there is a dead end against another line on "
-            f"{name_rows(rows[vertices.line[missed]].unique())}, first at ({x:.10g}, {y:.10g}). "
-            f"{remedy}"
+            ("In ", FileName(name), ", there is a dead end against another line on "),
+            (Rows(rows[vertices.line[missed]].unique()), f", first at ({x:.10g}, {y:.10g})."),
+            remedy=remedy,
         )
         return
     part = components(pieces.tail, pieces.head, len(vertices.place))[pieces.tail]
@@ -164,6 +165,7 @@ def warn_of_gaps(vertices: Vertices, pieces: Pieces, rows: pd.Index, crs: CRS, n
     count, largest = np.count_nonzero(metres), metres.max() / metres.sum()
     if count >= 10 and largest < 0.5:
         warn(
-            f"The roads in '{name}' fall into {count:,} separate parts, and the largest has only "
-            f"{largest:.0%} of their length. {remedy}"
+            ("The roads in ", FileName(name), f" fall into {count:,} separate parts, and the "),
+            f"largest has only {largest:.0%} of their length.",
+            remedy=remedy,
         )

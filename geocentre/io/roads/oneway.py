@@ -5,12 +5,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from geocentre.errors import InputError, caveat, name_rows, warn
+from geocentre.errors import InputError, caveat, warn
 from geocentre.io.roads import rules
 from geocentre.io.roads.columns import find_column, is_for_others, spelled, squash
 from geocentre.io.roads.rules import BACKWARD, BOTH, COMPASS, FORWARD, KNOWN, worded
 from geocentre.io.roads.sides import closed_by_costs
 from geocentre.io.roads.unread import how_to_map, report_no_rules
+from geocentre.messages import FileName, Rows
 from geocentre.space import Bools
 
 NAMES = ["oneway", "dirtravel", "trafdir", "sentidounico", "sensunique", "einbahn"]
@@ -44,11 +45,17 @@ def read_directions(table: pd.DataFrame, pairs: dict[str, str], name: str) -> Di
     if column is not None:
         forward, backward = read_column(table, column, costs_tell, name)
         if (closed := ~forward & ~backward).any():
-            caveat(f"In '{name}', {column!r} closes {name_rows(table.index[closed], 'road')}.")
+            caveat(
+                "In ",
+                FileName(name),
+                f", {column!r} closes ",
+                Rows(table.index[closed], "road"),
+                ".",
+            )
     forward, backward = forward & ~no_forward, backward & ~no_backward
     if not (forward | backward).any():
         cause = "its costs" if column is None else f"column {column!r}"
-        raise InputError(f"Every road in '{name}' is closed, according to {cause}.")
+        raise InputError("Every road in ", FileName(name), f" is closed, according to {cause}.")
     if (forward & backward).all() and (column is None or is_blank(table[column])):
         report_no_rules(table, pairs, name)
     return Directions(forward, backward, column, costs_tell or column is not None)
@@ -68,14 +75,16 @@ def find_oneway_column(table: pd.DataFrame, name: str) -> str | None:
         return column
     if len(likely) > 1:
         raise InputError(
-            f"In '{name}', any of {name_rows(likely, 'column')} may give the one-way rules. "
-            "Rename the one that does to 'oneway'."
+            ("In ", FileName(name), ", any of ", Rows(likely, "column")),
+            " may give the one-way rules.",
+            remedy="Rename the one that does to 'oneway'.",
         )
     if likely:
         if "oneway" not in squash(likely[0]) and set(spelled(table[likely[0]])) <= {"", "0", "1"}:
             warn(
-                f"In '{name}', column {likely[0]!r} is read as 1 for one-way and 0 for two-way. "
-                "Rename it: to 'oneway' if that is right, and to anything else if not."
+                ("The one-way rules of ", FileName(name), " were guessed."),
+                remedy=f"Its column {likely[0]!r} is read as 1 for one-way and 0 for two-way. "
+                "Rename it: to 'oneway' if that is right, and to anything else if not.",
             )
         return likely[0]
     return phrased[0] if len(phrased) == 1 else find_column(named, NAMES)
@@ -106,9 +115,10 @@ def check_agreement(table: pd.DataFrame, column: str, other: str, name: str) -> 
     turned = worded(table[other]).isin(BACKWARD | (COMPASS - {"", "n"}))
     if (disputed := (worded(table[column]).isin(FORWARD) & turned).to_numpy()).any():
         raise InputError(
-            f"In '{name}', column {column!r} says that traffic runs as the line is drawn, but "
-            f"{other!r} says {table[other][disputed].iloc[0]!r}: see "
-            f"{name_rows(table.index[disputed])}. Keep one such column, with FT, TF or B."
+            ("In ", FileName(name), f", column {column!r} says that traffic runs as the line is "),
+            f"drawn, but {other!r} says {table[other][disputed].iloc[0]!r}: see ",
+            (Rows(table.index[disputed]), "."),
+            remedy="Keep one such column, with FT, TF or B.",
         )
 
 
@@ -128,8 +138,9 @@ def read_column(
     def refuse(spellings: set[str], problem: str) -> InputError:
         faulty = table[column][values.isin(spellings).to_numpy()]
         return InputError(
-            f"In '{name}', column {column!r} holds {str(faulty.iloc[0])!r:.80}, which {problem}: "
-            f"see {name_rows(faulty.index)}. Correct it, or {how_to_map(table[column])}"
+            ("In ", FileName(name), f", column {column!r} holds {str(faulty.iloc[0])!r:.80}"),
+            (f", which {problem}: see ", Rows(faulty.index), "."),
+            remedy=f"Correct it, or {how_to_map(table[column])}",
         )
 
     if present - KNOWN:

@@ -6,9 +6,9 @@ import gzip
 import os
 import re
 import tempfile
-import warnings
 import zlib
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -20,7 +20,6 @@ from geocentre.errors import (
     caveat,
     caveats_in,
     collecting_caveats,
-    name_rows,
 )
 from geocentre.io.files.archives import unpack
 from geocentre.io.files.options import Options
@@ -28,9 +27,10 @@ from geocentre.io.files.paths import existing_path
 from geocentre.io.gis.bbox import parse_bbox
 from geocentre.io.gis.crs import parse_crs, settle_crs
 from geocentre.io.gis.offline import HEAD_BYTES, check_self_contained, gdal_offline
-from geocentre.io.layers import cut, load_layer
+from geocentre.io.layers import cut, read_source
 from geocentre.io.roads.profile import Profile, parse_profile
 from geocentre.io.tables.decoding import as_utf8
+from geocentre.messages import Argument, Rows
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -40,8 +40,6 @@ XML_ROOT = re.compile(rb"\W*(?:<[?!][^<]*)*<(?:\w+:)?(graphml|osm)[\s>]")
 NOT_UTF8 = re.compile(rb"""\0|<\?xml[^>]*encoding=["'](?!(?i:utf-8))""")
 SUFFIXES = {".graphml": "graphml", ".osm": "osm", ".pbf": "pbf"}
 FRAME_NAME = "roads"
-# Such rows are named later, in words that suit roads.
-NO_COORDINATES = " has no coordinates for "
 
 
 def read_roads(
@@ -156,7 +154,9 @@ def load_roads(
             graph = read_centrelines(source, options, profile)
         if options.bbox is not None:
             caveat(
-                f"Only the roads of '{name}' in a box were read: no route goes round outside it."
+                "Only the roads of ",
+                options.file,
+                " in a box were read: no route goes round outside it.",
             )
     attach_caveats(graph.graph, caveats)
     return graph
@@ -171,14 +171,16 @@ def read_network(path: Path, form: str, options: Options, profile: Profile) -> n
     name = options.name
     if options.layer is not None:
         raise InputError(
-            f"'{name}' is one network and has no layer {options.layer!r}. Leave that out."
+            options.file,
+            f" is one network and has no layer {options.layer!r}.",
+            remedy="Leave that out.",
         )
     with tempfile.TemporaryDirectory(prefix="geocentre-") as folder:
         scratch = Path(folder)
         if path.suffix.lower() == ".gz":
             path = unpack(path, scratch, name)
         if path.stat().st_size == 0:
-            raise InputError(f"'{name}' is empty.")
+            raise InputError(options.file, " is empty.")
         if form != "pbf":
             with path.open("rb") as file:
                 head = file.read(200)
@@ -196,22 +198,12 @@ def read_centrelines(
     from geocentre.io.roads.centrelines import join_centrelines
 
     if isinstance(source, Path):
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", f".*{NO_COORDINATES}")
-            lines = load_layer(
-                options.name,
-                layer=options.layer or only_layer_of_lines(source, options.name),
-                crs=options.crs,
-                fallback_crs=options.fallback_crs,
-                encoding=options.encoding,
-                decimal=options.decimal,
-                bbox=options.bbox,
-            )
+        layer = options.layer or only_layer_of_lines(source, options.name)
+        lines = read_source(source, replace(options, layer=layer, are_roads=True))
     else:
         lines = placed_frame(source, options)
-    for text in caveats_in(lines.attrs):
-        if NO_COORDINATES not in text:
-            caveat(text)
+    for message in caveats_in(lines.attrs):
+        caveat(message)
     return join_centrelines(lines, profile, options)
 
 
@@ -219,13 +211,17 @@ def placed_frame(frame: gpd.GeoDataFrame, options: Options) -> gpd.GeoDataFrame:
     """Return the caller's lines with a CRS, cut to the box."""
     for argument in ("layer", "encoding", "decimal"):
         if getattr(options, argument) is not None:
-            raise InputError(f"{argument}= is for files, and not for a frame. Leave it out.")
+            raise InputError(
+                Argument(argument, ...),
+                " is for files, and not for a frame.",
+                remedy="Leave it out.",
+            )
     lines = frame.to_frame("geometry") if isinstance(frame, gpd.GeoSeries) else frame
     if lines.active_geometry_name not in lines.columns:
-        raise InputError("The frame of roads has no geometry. Call set_geometry on it.")
+        raise InputError("The frame of roads has no geometry.", remedy="Call set_geometry on it.")
     if lines.columns.has_duplicates:
-        twice = name_rows(lines.columns[lines.columns.duplicated()].unique(), "column")
-        raise InputError(f"The frame of roads repeats {twice}. Keep one of each.")
+        twice = Rows(lines.columns[lines.columns.duplicated()].unique(), "column")
+        raise InputError("The frame of roads repeats ", twice, ".", remedy="Keep one of each.")
     crs = settle_crs(lines.geometry, lines.crs, options, "the frame has none")
     assert crs is not None
     lines = lines.set_crs(crs, allow_override=True)

@@ -2,8 +2,9 @@
 
 import pandas as pd
 
-from geocentre.errors import name_rows, warn
+from geocentre.errors import warn
 from geocentre.io.roads.columns import cells, spelled
+from geocentre.messages import FileName, Rows
 from geocentre.space import Bools
 
 FORWARD = {"yes", "y", "true", "1", "ft", "forward", "with", "oneway", "indirection"}
@@ -45,7 +46,8 @@ def open_osm_ways(table: pd.DataFrame, name: str, noun: str) -> tuple[Bools, Boo
     unknown = ~values.isin(KNOWN - {"t", "f"}).to_numpy()
     if unknown.any():
         warn(
-            f"'{name}' has an unknown one-way rule, such as {table['oneway'][unknown].iloc[0]!r}, "
-            f"on {name_rows(table.index[unknown], noun)}. It is read as if there were none."
+            (FileName(name), " has an unknown one-way rule, such as "),
+            (f"{table['oneway'][unknown].iloc[0]!r}, on ", Rows(table.index[unknown], noun)),
+            ". It is read as if there were none.",
         )
     return open_ways(values.mask(unknown, ""), table)

@@ -5,8 +5,9 @@ import re
 import numpy as np
 import pandas as pd
 
-from geocentre.errors import caveat, name_rows, warn
+from geocentre.errors import caveat, warn
 from geocentre.io.roads.columns import COST_WORDS, OPPOSITES, is_for_others, numbers, words
+from geocentre.messages import FileName, Rows
 from geocentre.space import Bools
 
 AGAINST = {"tf", "ba", "backward", "bwd", "reverse"}
@@ -63,8 +64,9 @@ def pairs_cut_short(columns: list[str], name: str) -> dict[str, str]:
         if len(rivals) > 1:
             listed = ", and ".join(f"{back!r} of {forth!r}" for forth, back in guessed.items())
             warn(
-                f"In '{name}', column names are cut to ten letters. Going by their order, the "
-                f"opposite direction is {listed}. If it is not, save the layer as a GeoPackage."
+                ("Which of the costs in ", FileName(name), " are for the way back was guessed."),
+                remedy="Its column names are cut to ten letters. Going by their order, the "
+                f"opposite direction is {listed}. If it is not, save the layer as a GeoPackage.",
             )
         pairs |= guessed
     return pairs
@@ -84,10 +86,12 @@ def closed_by_costs(table: pd.DataFrame, pairs: dict[str, str], name: str) -> tu
         for column, rows, values in zip(pair, huge, costs, strict=True):
             if rows.any():
                 warn(
-                    f"In '{name}', a {column!r} as high as {values[rows].min():,.0f} is taken to "
-                    f"close that direction, on {name_rows(table.index[rows])}."
+                    ("In ", FileName(name), f", a {column!r} as high as {values[rows].min():,.0f}"),
+                    (" is taken to close that direction, on ", Rows(table.index[rows]), "."),
                 )
         closed |= negative | huge
     if (shut := closed.all(axis=0)).any():
-        caveat(f"In '{name}', costs close {name_rows(table.index[shut], 'road')} both ways.")
+        caveat(
+            "In ", FileName(name), ", costs close ", Rows(table.index[shut], "road"), " both ways."
+        )
     return closed[0], closed[1]

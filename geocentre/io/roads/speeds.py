@@ -6,8 +6,9 @@ import re
 import numpy as np
 import pandas as pd
 
-from geocentre.errors import name_rows, warn
+from geocentre.errors import warn
 from geocentre.io.roads.columns import OPPOSITES, find_column, spelled, words
+from geocentre.messages import FileName, Rows
 from geocentre.space import Floats
 
 KPH_IN = {"kph": 1, "kmh": 1, "kmph": 1, "kmhr": 1, "mph": 1.609344, "knots": 1.852}
@@ -101,8 +102,9 @@ def choose_speed_column(roads: pd.DataFrame, name: str) -> str | None:
     best = [column for column, rank in ranks.items() if rank == min(ranks.values())]
     if len(best) > 1:
         warn(
-            f"The speeds in '{name}' are not read, since any of {name_rows(best, 'column')} may "
-            "hold them. Rename the one to use to 'speed_kph' or 'speed_mph'."
+            ("The speeds in ", FileName(name), " are not read, since any of "),
+            (Rows(best, "column"), " may hold them."),
+            remedy="Rename the one to use to 'speed_kph' or 'speed_mph'.",
         )
     return best[0] if len(best) == 1 else None
 
@@ -123,8 +125,13 @@ def read_speeds(
         follows_osm = column == "maxspeed" and text.str.endswith("mph").any()
         if bare.any() and may_use_mph(*place) and not follows_osm:
             warn(
-                f"The speeds in '{name}' are not read, since in that part of the world column "
-                f"{column!r} may be in km/h or mph. Rename it to 'speed_kph' or 'speed_mph'."
+                (
+                    "The speeds in ",
+                    FileName(name),
+                    " are not read, since in that part of the world ",
+                ),
+                f"column {column!r} may be in km/h or mph.",
+                remedy="Rename it to 'speed_kph' or 'speed_mph'.",
             )
             return unknown
     return column, kph

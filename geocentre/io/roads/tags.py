@@ -6,12 +6,13 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from geocentre.errors import caveat, name_rows, warn
+from geocentre.errors import caveat, warn
 from geocentre.io.roads.access import NO_ROAD, NOT_PASSABLE, ONEWAY_TAGS, WAY_TAGS, open_sides
 from geocentre.io.roads.columns import SET, UNSET, cells, find_column, spelled, squash
 from geocentre.io.roads.profile import ASK_CAR
 from geocentre.io.roads.sides import SHAPEFILE_LETTERS
 from geocentre.io.roads.speeds import USUAL_KPH
+from geocentre.messages import FileName, Rows
 from geocentre.space import Bools
 
 NOT_FOR_CARS = {"footway", "path", "cycleway", "pedestrian", "bridleway", *NOT_PASSABLE}
@@ -105,11 +106,13 @@ def open_to(
     sides = np.array([merged_sides(example, vehicle) for example in examples])[kinds]
 
     unknown = [text for text in classes.unique() if not CLASSES.issuperset(merged_values(text))]
+    lack = FileName(name), " gives no known class of road"
     if (doubted := classes.isin(unknown).to_numpy() & sides.any(axis=1)).all():
-        caveat(f"'{name}' gives no known class of road, so every line is taken to be drivable.")
+        caveat(lack, ", so every line is taken to be drivable.")
     elif doubted.any():
-        rows = name_rows(table.index[doubted], "line")
-        caveat(f"'{name}' gives no known class of road for {rows}. They are taken to be drivable.")
+        caveat(
+            lack, " for ", Rows(table.index[doubted], "line"), ". They are taken to be drivable."
+        )
     return sides[:, 0], sides[:, 1]
 
 
@@ -150,8 +153,13 @@ def warn_of_other_ways(classes: pd.Series, name: str) -> None:
     others = classes.isin(NOT_FOR_CARS).to_numpy()
     if others.any():
         has_roads = (classes.isin(USUAL_KPH) | ~classes.isin(CLASSES)).any()
-        remedy = f"for driving, give {ASK_CAR}" if has_roads else "it has no roads for driving"
+        remedy = "For driving, give ", ASK_CAR, "."
         warn(
-            f"'{name}' has footways or other lines that are not for cars: see "
-            f"{name_rows(classes.index[others])}. Routes will use them; {remedy}."
+            FileName(name),
+            (
+                " has footways or other lines that are not for cars: see ",
+                Rows(classes.index[others]),
+            ),
+            ". Routes will use them.",
+            remedy=remedy if has_roads else "It has no roads for driving.",
         )

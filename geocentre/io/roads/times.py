@@ -5,11 +5,12 @@ import re
 import numpy as np
 import pandas as pd
 
-from geocentre.errors import InputError, name_rows, suggest, warn
+from geocentre.errors import InputError, suggest, warn
 from geocentre.io.roads.columns import cells, is_set, numbers, set_aside, spelled, squash
 from geocentre.io.roads.profile import ASK_CAR, ASK_SPEED, Profile
 from geocentre.io.roads.speeds import FASTEST_KPH, USUAL_KPH, is_osm_limit, read_speeds
 from geocentre.io.roads.tags import CLASSES, MTFCC, merged_values
+from geocentre.messages import Either, FileName, Rows, Text
 from geocentre.space import Bools, Floats
 
 ENOUGH_FOR_A_MEDIAN = 20
@@ -17,6 +18,7 @@ ENOUGH_FOR_A_MEDIAN = 20
 BUSWAY_KPH = 40
 OFF_ROAD_KPH = 15
 ANY_CLASS_NAME = re.compile(r"class|type|categ|kind|func|hierarch|fcc|frc")
+IN_PANDAS = ", as in lines['highway'] = lines[column], and give read_roads the frame"
 
 
 def add_travel_times(
@@ -94,15 +96,16 @@ def chosen_speeds(roads: pd.DataFrame, classes: pd.Series, profile: Profile, nam
     best = [column for column, count in held.items() if count == max(held.values())]
     if not best or (len(best) > 1 and best[0] != "highway"):
         raise InputError(
-            f"speed= has a speed for each class of road, but no one column of '{name}' is known to "
-            "hold those classes. Give speed= one number; or name the column in pandas, as in "
-            "lines['highway'] = lines[column], and give read_roads the frame."
+            (ASK_SPEED, " has a speed for each class of road, but no one column of "),
+            (FileName(name), " is known to hold those classes."),
+            remedy=("Give one number; or name that column 'highway'", Either(IN_PANDAS), "."),
         )
     values = columns[best[0]]
     if strays := sorted(keys - {*values.unique(), *CLASSES, *MTFCC, ""}):
         raise InputError(
-            f"speed= names the class {strays[0]!r}, which column {best[0]!r} of '{name}' does not "
-            f"hold. {suggest(strays[0], sorted(values.unique()))}"
+            (ASK_SPEED, f" names the class {strays[0]!r}, which column {best[0]!r} of "),
+            (FileName(name), " does not hold."),
+            remedy=suggest(strays[0], sorted(values.unique())),
         )
     return values.map(profile.kph_by_class).to_numpy(float)
 
@@ -116,20 +119,22 @@ def warn_of_gaps(
     name: str,
 ) -> None:
     """Name the roads that are left with no speed, and any that got one unasked."""
-    lack = f"In '{name}', " + ("there is" if column is None else f"column {column!r} has")
-    lack += " no usable speed on"
-    remedy = f"give {ASK_SPEED}"
+    subject = "there is" if column is None else f"column {column!r} has"
+    lack = "In ", FileName(name), f", {subject} no usable speed on "
+    remedy: Text = ("give ", ASK_SPEED, " in km/h")
     are_classed = cells(roads, "highway")[missing].isin(CLASSES).all() and not missing.all()
     if profile.kph_by_class:
-        remedy = "add their class to speed=, where None stands for a blank"
+        remedy = "add their class to ", ASK_SPEED, Either(", where None stands for a blank")
     elif not profile.is_given and is_osm_limit(roads, column) and are_classed:
-        remedy = f"give {ASK_CAR}"
-    advice = f" To use 'travel_time' as the cost, {remedy}." if missing.any() else ""
+        remedy = "give ", ASK_CAR
+    advice = ("To use 'travel_time' as the cost, ", remedy, ".") if missing.any() else ""
     if imputed.any() and not profile.is_given:
-        rows = name_rows(roads.index[imputed | missing].unique())
-        warn(f"{lack} {rows}. Roads for cars are given the usual speed of their class.{advice}")
+        rows = Rows(roads.index[imputed | missing].unique())
+        warn(
+            lack, rows, ". Roads for cars are given the usual speed of their class.", remedy=advice
+        )
     elif missing.any():
-        warn(f"{lack} {name_rows(roads.index[missing].unique())}.{advice}")
+        warn(lack, Rows(roads.index[missing].unique()), ".", remedy=advice)
 
 
 def warn_unless_seconds(roads: pd.DataFrame, name: str) -> None:
@@ -139,6 +144,11 @@ def warn_unless_seconds(roads: pd.DataFrame, name: str) -> None:
     total, metres = seconds[is_finite].sum(), numbers(roads["length"])[is_finite].sum()
     if 0 < total * FASTEST_KPH < metres * 3.6:
         warn(
-            f"In '{name}', column 'travel_time' is taken for seconds, which makes the roads' mean "
-            f"speed {metres / total * 3.6:,.0f} km/h. If it is minutes, rename it."
+            (
+                "The times in ",
+                FileName(name),
+                " are taken for seconds, which makes the roads' mean ",
+            ),
+            f"speed {metres / total * 3.6:,.0f} km/h.",
+            remedy="If column 'travel_time' is minutes, rename it.",
         )

@@ -6,10 +6,11 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
-from geocentre.errors import caveat, plain, warn
+from geocentre.errors import caveat, warn
 from geocentre.io.roads.columns import is_for_others, numbers, spelled, squash, words
 from geocentre.io.roads.rules import BACKWARD, BOTH, CLOSED, COMPASS, FORWARD, VAGUE_NAMES, worded
 from geocentre.io.roads.sides import PROHIBITIVE_RATIO, is_cost
+from geocentre.messages import Either, FileName, plain
 
 # Words for the direction of traffic, in a column's name and in its values.
 NAME_HINTS = re.compile(
@@ -26,27 +27,34 @@ NEEDED_TO_DRIVE = re.compile("speed|spd|kph|mph|lane|capac")
 UNKNOWN = {"unknown", "undefined", "n/a", "na"}
 MOST_CODES = 10
 LONGEST_CODE = 60
+MAP_IT = "map it: lines['oneway'] = lines[column].map({along: 'yes', against: '-1'})"
+NAME_IT = "name it 'oneway', with 'yes' for one-way as the line is drawn, and '-1' against that."
 
 
 def report_no_rules(table: pd.DataFrame, pairs: dict[str, str], name: str) -> None:
     """Warn of the column that looks most like one-way rules, or record that none does."""
-    lack = f"Every road in '{name}' is read as two-way."
+    lack = "Every road in ", FileName(name), " is read as two-way."
     scores = {column: likeness(table[column]) for column in table if not is_for_others(column)}
     if any(scores.values()):
         column = max(scores, key=scores.__getitem__)
-        warn(f"{lack} If column {column!r} holds one-way rules, {how_to_map(table[column])}")
+        warn(lack, remedy=f"If column {column!r} holds one-way rules, {how_to_map(table[column])}")
     elif marked := [(pair, marks) for pair in pairs.items() if (marks := marks_in(table, pair))]:
         (along, against), marks = marked[0]
         closes = f".astype(float).fillna(-1).isin({marks})"
         warn(
-            f"{lack} But {along!r} or {against!r} seems to close one direction of some. If so, say "
+            lack,
+            remedy=f"But {along!r} or {against!r} seems to close one direction of some. If so, say "
             "that in pandas and give read_roads the frame: "
-            f"lines['oneway'] = lines[{against!r}]{closes} * 1 - lines[{along!r}]{closes}"
+            f"lines['oneway'] = lines[{against!r}]{closes} * 1 - lines[{along!r}]{closes}",
         )
     else:
         caveat(
-            f"No one-way rule was found in '{name}', so every road is read as two-way. If a column "
-            "holds some, map it: lines['oneway'] = lines[column].map({along: 'yes', against: '-1'})"
+            (
+                "No one-way rule was found in ",
+                FileName(name),
+                ", so every road is read as two-way.",
+            ),
+            remedy=("If a column holds some, ", Either(MAP_IT, NAME_IT)),
         )
 
 
