@@ -274,7 +274,8 @@ def _answer(brief: Brief, goal: Goal, counts: list[int], effort: RunOptions) -> 
     arguments.check_run(effort.time_limit, effort.seed)
     arguments.check_combination(brief, goal, effort.method)
     with collecting_caveats() as caveats:
-        source = source_of(brief)
+        limits = tuple(getattr(goal, name, None) for name in ("cost", "radius"))
+        source = source_of(replace(brief, goal_limits=limits))
         with running_clock(effort.time_limit, effort.progress) as clock, sharing_highs():
             found = source.answer(goal, counts, Run(effort.method, clock, effort.seed))
     return [solution._with_caveats(caveats) for solution in found]

@@ -125,6 +125,12 @@ def check_cost(cost: object, name: Text) -> list[tuple[float, str]]:
     return amounts
 
 
+def bare_number(cost: object) -> float | None:
+    """A cost that was given with no unit."""
+    amounts = _amounts(cost)
+    return amounts[0][0] if amounts and not amounts[0][1] else None
+
+
 def _amounts(cost: object) -> list[tuple[float, str]]:
     if isinstance(cost, Real) and not isinstance(cost, bool):
         return [(float(cost), "")]
@@ -221,6 +227,12 @@ def format_count(count: int, noun: str) -> str:
 def cost_name(unit: str) -> str:
     """Say what kind of cost a unit measures."""
     return {"m": "Distance", "s": "Travel time"}.get(unit, "Cost")
+
+
+def scale_units(unit: str) -> list[tuple[str, float]]:
+    """The larger and the smaller unit of a map's scale bar, each with its size in metres."""
+    names = ("mi", "ft") if spoken_unit(unit)[0] in SPOKEN else ("km", "m")
+    return [(name, UNITS[name][1]) for name in names]
 
 
 def format_share(share: float, rounding: Rounding = math.floor) -> str:

@@ -8,6 +8,7 @@ from geocentre.goals.question import Standard, Terms
 from geocentre.metrics.base import Binding, Metric, Nowhere
 from geocentre.metrics.great_circle import GreatCircle
 from geocentre.metrics.layer import Layer, Layers
+from geocentre.problem.asked import in_askers_unit
 from geocentre.problem.layers import as_layer, check_candidates, has_rows, warn_of_degrees
 from geocentre.problem.plausibility import warn_of_implausible
 from geocentre.problem.rules import GivenRules
@@ -28,6 +29,8 @@ class Brief:
     rules: GivenRules = field(default_factory=GivenRules)
     standard: object = None
     adds_centres: bool = True
+    goal_limits: tuple[object, ...] = ()
+    """The costs in the goal, as they were typed."""
 
     def existing_layer(self) -> Layer | None:
         return as_layer(self.existing_name, self.existing) if has_rows(self.existing) else None
@@ -50,7 +53,8 @@ def pose(brief: Brief) -> Problem:
         raise nobody_to_serve(weight_name)
     candidates = check_candidates(brief.candidates)
     layers = Layers(demand, candidates, brief.existing_layer(), brief.adds_centres)
-    binding = check_metric(brief.metric)._bind(layers)
+    asked = *brief.goal_limits, brief.standard, brief.rules.max_cost
+    binding = in_askers_unit(check_metric(brief.metric)._bind(layers), len(demand), asked)
     if binding.warning:
         warn(binding.warning)
     if not isinstance(binding.geography, Nowhere):

@@ -27,7 +27,7 @@ from geocentre.solution.report import against_baseline, curves_of, report_of
 from geocentre.solution.scenes import coloured, scenes_of
 from geocentre.solution.solution import Solution, json_ready
 from geocentre.solution.summary import in_brief
-from geocentre.units import format_number
+from geocentre.units import Unit, as_asked, format_number
 from geocentre.words.account import Account, Line
 from geocentre.words.text import as_typed, one_line
 
@@ -60,7 +60,7 @@ def compare(
     [8.0, 0.5, 3.0, 1.0]
     """
     _check_plans(plans)
-    outcomes = [plan._outcome for plan in plans.values()]
+    outcomes = _in_one_unit([plan._outcome for plan in plans.values()], standard)
     if standard is not None:
         # Each plan keeps its own allowance for rounding, so its share is the same as on its own.
         standards = [o.question.terms.standard(standard, "standard") for o in outcomes]
@@ -114,7 +114,7 @@ class Comparison(Mappable):
         return json_ready(
             {
                 "baseline": next(iter(self._plans)),
-                "unit": first.unit,
+                "unit": str(first.unit),
                 "standard": first.standard and first.standard.cost,
                 "by": None if self._groups is None else self._groups.name,
                 "table": table.rename_axis(keys).reset_index().to_dict("records"),
@@ -207,6 +207,13 @@ def _by_whom(ways: Mapping[str, str]) -> str:
 
 def _shown(name: Hashable) -> str:
     return one_line(as_typed(name))
+
+
+def _in_one_unit(outcomes: list[Outcome], standard: object) -> list[Outcome]:
+    """Speak of them all in the standard's unit, or else in the first that any was asked in."""
+    unit = next((o.unit for o in outcomes if isinstance(o.unit, Unit)), outcomes[0].unit)
+    terms = (o.question.terms._replace(unit=as_asked(unit, standard)) for o in outcomes)
+    return [replace(o, question=replace(o.question, terms=next(terms))) for o in outcomes]
 
 
 def _check_plans(plans: Any) -> None:

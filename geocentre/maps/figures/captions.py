@@ -13,7 +13,7 @@ from geocentre.maps.layout.bands import CostBands
 from geocentre.maps.layout.ground import has_place
 from geocentre.maps.layout.plans import Plan
 from geocentre.messages import facts
-from geocentre.units import format_cost, format_number
+from geocentre.units import format_cost, format_number, scale_units
 from geocentre.words.account import fullness
 from geocentre.words.text import join_credits, one_line
 
@@ -131,14 +131,15 @@ def name_sites(ax: "Axes", plan: Plan) -> None:
             text.set(path_effects=halo, in_layout=False)
 
 
-def draw_scale(ax: "Axes", metres: float | None) -> None:
+def draw_scale(ax: "Axes", metres: float | None, unit: str) -> None:
     """Add a scale bar, given the length of one unit of x if it is known."""
     across = np.ptp(ax.get_xlim()) * (metres or 1)
+    units = scale_units(unit) if metres else [("units", 1.0)]
+    name, size = next((each for each in units if each[1] <= across / 5), units[-1])
+    across /= size
     power = 10 ** np.floor(np.log10(across / 5))
     length = max(n * power for n in (1, 2, 5) if n == 1 or n * power <= across / 5)
-    label = f"{format_number(length)} {'m' if metres else 'units'}"
-    if metres and length >= 1000:
-        label = f"{format_number(length / 1000)} km"
+    label = f"{format_number(length)} {name}"
     ends = [0.03, 0.03 + length / across]
     ax.plot(ends, [0.03, 0.03], "|-", color=INK, linewidth=1.2, transform=ax.transAxes, zorder=9)
     ax.annotate(

@@ -63,9 +63,9 @@ def plot_plan(scene: Scene, ax: "Axes | None" = None) -> "Axes":
         ax.set(xticks=[], yticks=[])
         ax.spines[:].set_color(ROAD)
         if not on_earth:
-            captions.draw_scale(ax, layout.ground.metres)
+            captions.draw_scale(ax, layout.ground.metres, scene.unit)
         elif north - south < 30:  # Over more, no one scale holds.
-            captions.draw_scale(ax, METRES_PER_DEGREE * np.cos(np.radians(y)))
+            captions.draw_scale(ax, METRES_PER_DEGREE * np.cos(np.radians(y)), scene.unit)
         captions.name_sites(ax, plan)
         captions.caption(ax, plan, layout.bands, CREDIT if land else "")
     return ax

@@ -23,7 +23,7 @@ from geocentre.maps.web.packing import (
 from geocentre.maps.web.tiles import describe_tiles
 from geocentre.messages import facts
 from geocentre.space import Floats, Ints
-from geocentre.units import cost_name, format_cost, format_count, format_number
+from geocentre.units import cost_name, format_cost, format_count, format_number, scale_units
 from geocentre.words.account import Station, fullness, longest_trip
 from geocentre.words.text import as_typed, format_against, join_credits, one_line
 
@@ -57,6 +57,7 @@ def describe(
         "attribution": join_credits([*credits, land.CREDIT * bool(outlines)]),
         "title": atlas.title,
         "chooser": atlas.chooser,
+        "scaleUnits": scale_units(scene.unit),
         "costName": cost_name(scene.unit),
         "weightName": scene.weight_name,
         "standard": scene.verdict and format_cost(scene.verdict.cost, scene.unit),

@@ -72,19 +72,17 @@ const ScaleBar = L.Control.extend({
     const latitude = clamp((low + high) / 2, -85, 85);
     const middle = map.project([latitude, 0]);
     const span = map.distance(map.unproject(middle), map.unproject(middle.add([1, 0])));
-    const perPixel = span * (this.metresPerUnit ?? 1);
-    if (!(perPixel > 0)) return;
+    const metres = span * (this.metresPerUnit ?? 1);
+    if (!(metres > 0)) return;
+    const units = this.metresPerUnit ? this.data.scaleUnits : [["units", 1]];
+    const [unit, size] = units.find(([, size]) => size <= LONGEST_BAR * metres) ?? units.at(-1);
+    const perPixel = metres / size;
     const power = 10 ** Math.floor(Math.log10(LONGEST_BAR * perPixel));
     const length =
       [5, 2, 1].map((n) => n * power).find((n) => n <= LONGEST_BAR * perPixel) ?? power;
-    const [value, unit] = !this.metresPerUnit
-      ? [length, "units"]
-      : length < 1000
-        ? [length, "m"]
-        : [length / 1000, "km"];
     const parallel = `at ${Math.abs(latitude).toFixed(0)}°${latitude < 0 ? "S" : "N"}`;
     this.caveat.textContent = this.data.onEarth && high - low > 10 ? parallel : "";
-    const number = value.toLocaleString("en", { maximumSignificantDigits: 1 });
+    const number = length.toLocaleString("en", { maximumSignificantDigits: 1 });
     this.bar.textContent = `${number} ${unit}`;
     this.bar.style.width = `${Math.round(length / perPixel)}px`;
   },
