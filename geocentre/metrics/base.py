@@ -11,6 +11,7 @@ from pyproj import CRS
 from shapely import Geometry, MultiPolygon, Polygon
 
 from geocentre.messages import Message
+from geocentre.metrics.fit import Fit
 from geocentre.metrics.layer import Layer, Layers
 from geocentre.space import Bools, Floats, Ints, Space
 
@@ -112,6 +113,8 @@ class Binding:
     """The demand rows that lie far from any road, so that their costs may be far too low."""
     assumptions: tuple[tuple[str, str], ...] = ()
     """What the costs take for granted, as (label, value) in a page's words."""
+    fit: Fit | None = None
+    """What the records showed, if the costs are calibrated. It holds their scatter."""
 
 
 @runtime_checkable

@@ -11,6 +11,7 @@ from geocentre.metrics.road.delays import Delay
 from geocentre.metrics.road.graph import NO, Edges
 from geocentre.units import format_cost, format_number, format_share
 
+TRAFFIC, TURNOUT = "Traffic, junctions and turns", "Turnout"
 TRIPS = {
     "outbound": "From the site to the place, obeying one-way rules",
     "inbound": "From the place to the site, obeying one-way rules",
@@ -39,7 +40,7 @@ def tell_of_speeds(edges: Edges) -> list[tuple[str, str]]:
         classes = given.texts("highway")[is_assumed][speeds.index]
         rows += _speeds_by_class(speeds, classes)
     caveat(REAL_TRIPS_ARE_SLOWER)
-    return [*rows, ("Traffic, junctions and turns", "No time is added")]
+    return [*rows, (TRAFFIC, "No time is added")]
 
 
 def _speeds_by_class(speeds: pd.Series, classes: np.ndarray) -> list[tuple[str, str]]:
@@ -60,5 +61,5 @@ def of_trips(direction: str, delay: Delay, offroad: float) -> list[tuple[str, st
         off_the_road = f"{format_cost(100 * offroad, delay.unit)} for every 100 m, in a line"
     rows = [("Trips", TRIPS[direction]), ("The way from the road to the door", off_the_road)]
     if delay.column is not None:
-        return [("Turnout", "Each site's own"), *rows]
-    return [("Turnout", format_cost(delay.cost, delay.unit) if delay.cost else "None"), *rows]
+        return [(TURNOUT, "Each site's own"), *rows]
+    return [(TURNOUT, format_cost(delay.cost, delay.unit) if delay.cost else "None"), *rows]

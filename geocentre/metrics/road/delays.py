@@ -1,7 +1,7 @@
 """Turnout time: what a site adds to each of its trips."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import timedelta
 
 import numpy as np
@@ -21,6 +21,8 @@ class Delay:
     unit: str
     cost: float = 0.0
     column: Hashable | None = None
+    scale: float = 1.0
+    """What the column's values are multiplied by."""
 
     @classmethod
     def parse(cls, delay: object, unit: str) -> "Delay":
@@ -33,6 +35,9 @@ class Delay:
         if self.column is not None:
             return ", plus each site's delay"
         return f", plus a delay of {format_cost(self.cost, self.unit)}" if self.cost else ""
+
+    def scaled(self, scale: float) -> "Delay":
+        return replace(self, cost=scale * self.cost, scale=scale * self.scale)
 
     def everywhere(self, candidates: str) -> float:
         """The delay of sites that come from no layer."""
@@ -67,7 +72,7 @@ class Delay:
                 raise InputError(
                     message_of(error), remedy=("Mend ", layer.rows(which == at), ".")
                 ) from None
-        return costs[which]
+        return self.scale * costs[which]
 
 
 def _as_cost(value: object, unit: str, name: str) -> float:

@@ -1,5 +1,6 @@
 """A second look at a plan, whose centres and deciding rows may not be where they join the roads."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +9,7 @@ from geocentre.messages import Argument, Message, Rows
 from geocentre.metrics.layer import Layer
 from geocentre.metrics.road.snapping import DOUBT_METRES, Snapper
 from geocentre.metrics.road.space import RoadSpace
-from geocentre.space import ROUNDING, Ints
+from geocentre.space import ROUNDING, Floats, Ints
 from geocentre.units import format_cost
 
 LEAST_SAVING = 0.1
@@ -23,6 +24,8 @@ class SnapDoubts:
     demand: Layer
     candidates: Layer
     unit: str
+    as_told: Callable[[Floats], Floats] = np.asarray
+    """From the costs of the space to those of the study, which a calibration changes."""
 
     def __call__(self, centres: Ints, rows: Ints) -> list[str]:
         return [*self._of_new_centres(centres), *self._of_entrances(centres, rows)]
@@ -58,6 +61,7 @@ class SnapDoubts:
         present = self.space.rows.costs(node_costs, rows)
         by_stop = network.costs_at(others.stops, node_costs) + others.extra
         least = np.minimum.reduceat(by_stop, others.first[:-1])
+        present, least = self.as_told(present), self.as_told(least)
         is_doubtful = (least < present) & (least <= present * (1 - LEAST_SAVING + ROUNDING))
         if not is_doubtful.any():
             return []

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
+from copy import copy
 from dataclasses import replace
 from numbers import Real
 from typing import TYPE_CHECKING, Literal
@@ -140,6 +141,12 @@ class RoadNetwork:
 
     def __repr__(self) -> str:
         return f"RoadNetwork({len(self._streets.labels):,} nodes, by {self._description})"
+
+    def _with_delay_scaled(self, scale: float) -> RoadNetwork:
+        """The same prepared roads, and the same words, but with every delay multiplied."""
+        other = copy(self)
+        other._delay = self._delay.scaled(scale)
+        return other
 
     def _bind(self, layers: Layers) -> Binding:
         rows = self._finder.access(layers.demand)
