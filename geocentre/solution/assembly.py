@@ -8,11 +8,13 @@ import shapely
 from geopandas import GeoSeries
 from pyproj import CRS
 
-from geocentre.errors import InfeasibleError, caveats_in, name_rows, warn
+from geocentre.errors import InfeasibleError, caveats_in, collecting_caveats, name_rows, warn
 from geocentre.goals.question import Question
+from geocentre.messages import Message
 from geocentre.metrics.layer import Layer, is_unplaced, representative_points
 from geocentre.metrics.projection import transform
 from geocentre.problem.posing import Problem
+from geocentre.solution.forecast import ScatterForecast
 from geocentre.solution.frames import ServedRows, SiteRows
 from geocentre.solution.names import OwnName, own_names
 from geocentre.solution.outcome import Claim, Outcome, RulesKept
@@ -62,10 +64,24 @@ def assemble(problem: Problem, question: Question, answer: Answer, method: str) 
         measure=binding.description,
         attribution=_attribution(problem),
         caveats=_caveats(problem),
+        fit=binding.fit,
+        forecast=binding.fit and ScatterForecast(binding.fit, rows),
     )
     deciding = np.array([mark.row for mark in outcome.marks if mark], np.int64)
     doubts = binding.doubts(sites, deciding) + _share_without(binding.doubtful, rows, outcome)
-    return Solution(outcome)._with_caveats(doubts)
+    return Solution(outcome)._with_caveats([*doubts, *_beyond_the_records(outcome)])
+
+
+def _beyond_the_records(outcome: Outcome) -> list[Message]:
+    """Warn of a plan whose calibrated times reach far past the trips that they were fitted to."""
+    with collecting_caveats() as caveats:  # It is this plan's, and not that of a whole sweep.
+        if outcome.fit and outcome.fit.known_up_to < outcome.service.longest_reached < np.inf:
+            warn(
+                "Some trips here are much longer than any that was recorded, so times above "
+                f"{format_cost(outcome.fit.known_up_to, outcome.unit)} are guesses.",
+                remedy="Add records of longer trips, if there are any.",
+            )
+    return caveats
 
 
 def _share_without(doubtful: Bools | None, rows: ServedRows, outcome: Outcome) -> list[str]:

@@ -26,7 +26,7 @@ from geocentre.solution.printing import as_html, as_text, caveat_lines
 from geocentre.solution.report import against_baseline, curves_of, report_of
 from geocentre.solution.scenes import coloured, scenes_of
 from geocentre.solution.solution import Solution, json_ready
-from geocentre.solution.summary import in_brief
+from geocentre.solution.summary import basis_of, in_brief
 from geocentre.units import Unit, as_asked, format_number
 from geocentre.words.account import Account, Line
 from geocentre.words.text import as_typed, one_line
@@ -86,7 +86,8 @@ class Comparison(Mappable):
         """A row for each plan, or with `by` for each plan and group.
 
         It has ``centres``, ``mean``, ``p90``, ``radius`` (the longest trip), ``share`` with a
-        standard, and the weight that is ``better`` and ``worse`` off than in the baseline.
+        standard, and the weight that is ``better`` and ``worse`` off than in the baseline. Plans
+        that have an ``expected_share`` add that.
         """
         names = pd.Index(list(self._plans), name="plan", tupleize_cols=False)
         if self._groups is None:
@@ -170,7 +171,7 @@ class Comparison(Mappable):
                 Line(option.name, f"{in_brief(option.outcome, option.outcome.service)}; {change}")
             )
         title = f"Plans compared with {baseline.name}, by {self._accounts[0].measure}"
-        return title, [*lines, *caveat_lines(self._caveats)]
+        return title, [*lines, *basis_of(*self._outcomes), *caveat_lines(self._caveats)]
 
     @property
     def _accounts(self) -> list[Account]:

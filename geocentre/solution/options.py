@@ -56,6 +56,9 @@ class Option:
         weights, change = served.weights[rows], self.change[rows]
         costs = Costs(*(cost[rows] for cost in served.costs))
         service = Service.of(weights, costs, self.outcome.standard) if weights.any() else None
+        forecast, standard = self.outcome.forecast, self.outcome.standard
+        if service and forecast and standard:
+            service = service._replace(expected=forecast.share(standard.within, rows))
         better, worse = (float(weights[change == sign].sum()) for sign in (1, -1))
         return Part(group, float(weights.sum()), service, better, worse)
 

@@ -9,7 +9,9 @@ from geopandas import GeoDataFrame
 
 from geocentre.goals.question import Mark, Question, Standard
 from geocentre.metrics.base import Outlines
+from geocentre.metrics.fit import Fit
 from geocentre.solution import frames
+from geocentre.solution.forecast import Forecast
 from geocentre.solution.frames import Demand, ServedRows, SiteRows, Totals
 from geocentre.solution.names import label_sites
 from geocentre.solution.service import Service, as_share, backup_name
@@ -55,6 +57,17 @@ class Outcome:
     attribution: str
     caveats: tuple[str, ...]
     """Those of the data and the run."""
+    fit: Fit | None = None
+    """What the records showed, if the costs are calibrated."""
+    forecast: Forecast | None = None
+
+    @property
+    def reported(self) -> Demand:
+        """The demand as it is handed out: with a forecast and a standard, it has ``chance``."""
+        if not (self.forecast and self.standard):
+            return self.demand
+        chance = self.forecast.chances(self.standard.within)
+        return replace(self.rows, extra_columns={**self.rows.extra_columns, "chance": chance})
 
     @property
     def rows(self) -> ServedRows:
@@ -83,7 +96,18 @@ class Outcome:
 
     @cached_property
     def service(self) -> Service:
-        return self.demand.service(self.standard)
+        service = self.demand.service(self.standard)
+        if self.forecast and self.standard:
+            return service._replace(expected=self.forecast.share(self.standard.within))
+        return service
+
+    @cached_property
+    def service_before(self) -> Service | None:
+        """The service from the existing sites alone, if the plan differs from that."""
+        service = self.demand.service_before(self.standard)
+        if service and self.forecast and self.standard:
+            return service._replace(expected=self.forecast.share_before(self.standard.within))
+        return service
 
     @cached_property
     def marks(self) -> tuple[Mark | None, Mark | None]:

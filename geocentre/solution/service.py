@@ -27,6 +27,8 @@ class Service(NamedTuple):
     p90: float
     longest_judged: float
     share: float | None
+    expected: float | None = None
+    """The share that will really meet the standard, where there is a forecast."""
 
     @classmethod
     def of(cls, weights: Floats, costs: Costs, standard: Standard | None) -> "Service":
@@ -57,7 +59,8 @@ class Service(NamedTuple):
     @property
     def columns(self) -> dict[str, float]:
         """What the tables of sweeps and comparisons take from it."""
-        share = {} if self.share is None else {"share": self.share}
+        shares = {"share": self.share, "expected_share": self.expected}
+        share = {name: value for name, value in shares.items() if value is not None}
         return {"mean": self.mean, "p90": self.p90, "radius": self.longest, **share}
 
 

@@ -125,9 +125,9 @@ class Solution(Mappable):
         """The caller's frame, with ``centre``, ``cost``, ``weighted_cost`` and ``witness``.
 
         On roads it also has ``snap_distance``, in metres; with `backup`, ``backup_centre`` and
-        ``backup_cost``.
+        ``backup_cost``. With a standard and an `expected_share`, it has each row's ``chance``.
         """
-        return self._outcome.demand.table()
+        return self._outcome.reported.table()
 
     @property
     def coverage(self) -> GeoDataFrame:
@@ -136,6 +136,27 @@ class Solution(Mappable):
 
     def share_within(self, cost: float | str) -> float:
         """The share of the weight, from 0 to 1, served within `cost`, such as 240 or "4 min"."""
+        outcome, within = self._outcome, self._within(cost)
+        return as_share(outcome.demand.weight_within(within), outcome.totals.weight.sum())
+
+    def expected_share(self, cost: float | str) -> float:
+        """An estimate of the share of the weight, from 0 to 1, that will really be within `cost`.
+
+        No two responses take the same time, so some are late even where the typical one is not.
+        It needs a metric from `calibrate`, or a simulation.
+        """
+        if self._outcome.forecast is None:
+            raise InputError(
+                "An expected share needs to know how real responses vary, and this plan does not.",
+                remedy=(
+                    ("Measure with a metric from ", Call("calibrate"), ", or use "),
+                    (Call("simulate"), ". For the plain figure, use share_within."),
+                ),
+            )
+        return self._outcome.forecast.share(self._within(cost))
+
+    def _within(self, cost: float | str) -> float:
+        """The largest cost that counts as within `cost`, allowing for rounding."""
         outcome = self._outcome
         if isinstance(cost, str):
             cost = parse_cost(cost, self.unit, "cost")
@@ -147,7 +168,7 @@ class Solution(Mappable):
         within = cost * (1 + ROUNDING)
         for standard in filter(None, (outcome.standard, outcome.question.standard)):
             within = standard.within if cost == standard.cost else within
-        return as_share(outcome.demand.weight_within(within), outcome.totals.weight.sum())
+        return within
 
     def percentile(self, q: float) -> float:
         """The least cost within which `q` per cent of the weight is served, for 0 < q ≤ 100."""
@@ -204,7 +225,7 @@ class Solution(Mappable):
         them all, with ``closed`` if any site closes. GeoJSON, GeoParquet and CSV take one, by
         default ``centres``. A failed write leaves a file that was there as it was.
         """
-        demand = self._outcome.demand.as_layer(is_asked_for=layer == "demand")
+        demand = self._outcome.reported.as_layer(is_asked_for=layer == "demand")
         layers = {"centres": lambda: self.centres, **demand, "coverage": lambda: self.coverage}
         if len(self.closed) or layer == "closed":
             layers["closed"] = lambda: self.closed
@@ -240,6 +261,7 @@ class Solution(Mappable):
                 "p90": service.p90,
                 "standard": outcome.standard and outcome.standard.cost,
                 "share": service.share,
+                **({} if service.expected is None else {"expected_share": service.expected}),
                 "witnesses": list(self.witnesses),
                 "centres": open_sites.reset_index().to_dict("records"),
                 "closed": [

@@ -18,12 +18,17 @@ NONE = Written("none")
 
 def account_of(outcome: Outcome, caveats: tuple[str, ...]) -> Account:
     weight_name = outcome.question.terms.weight_name
-    before = outcome.demand.service_before(outcome.standard)
+    before = outcome.service_before
     return Account(
         title=_title(outcome),
         measure=outcome.measure + (f", weighted by {weight_name}" if weight_name else ""),
         headlines=tuple(headlines(outcome, figures_of(outcome, before) if before else {})),
-        findings=(*_deciding(outcome), *_weightless(outcome), *rules.changes(outcome)),
+        findings=(
+            *basis_of(outcome),
+            *_deciding(outcome),
+            *_weightless(outcome),
+            *rules.changes(outcome),
+        ),
         rules=(*rules.asked(outcome), *rules.loads(outcome)),
         proof=tuple(_proof(outcome)),
         caveats=caveats,
@@ -33,8 +38,20 @@ def account_of(outcome: Outcome, caveats: tuple[str, ...]) -> Account:
 
 def standard_label(outcome: Outcome) -> str:
     assert outcome.standard is not None
-    within = f"{outcome.backup_name or ''} within".strip().capitalize()
+    words = [outcome.fit and "typical", outcome.backup_name, outcome.fit and "time", "within"]
+    within = " ".join(filter(None, words)).capitalize()
     return f"{within} {format_cost(outcome.standard.cost, outcome.unit)}"
+
+
+def expected_label(outcome: Outcome) -> str:
+    assert outcome.standard is not None
+    return f"Expected within {format_cost(outcome.standard.cost, outcome.unit)}"
+
+
+def basis_of(*outcomes: Outcome) -> list[Line]:
+    """What the expected shares of these plans rest on, if they show any."""
+    bases = dict.fromkeys(o.forecast.basis for o in outcomes if o.forecast and o.standard)
+    return [Line("Expected share", f"An estimate, from {basis}") for basis in bases]
 
 
 def figures_of(outcome: Outcome, service: Service) -> dict[str, Written]:
@@ -44,6 +61,8 @@ def figures_of(outcome: Outcome, service: Service) -> dict[str, Written]:
         return Written(format_against(value, outcome.unit, outcome.standard), note)
 
     figures = {}
+    if service.expected is not None:
+        figures[expected_label(outcome)] = Written(format_share(service.expected))
     if service.share is not None:
         figures[standard_label(outcome)] = Written(format_share(service.share))
     where = "where reached" * (service.n_unreachable > 0 and service.mean_reached < math.inf)
@@ -69,7 +88,7 @@ def headlines(outcome: Outcome, before: Mapping[str, Written]) -> Iterator[Headl
         after.setdefault(UNREACHABLE, NONE)
         before = {UNREACHABLE: NONE, **before}
     for label, text in after.items():
-        is_share = outcome.standard and label == standard_label(outcome)
+        is_share = outcome.standard and label in (standard_label(outcome), expected_label(outcome))
         whom = outcome.question.terms.whom if is_share else ""
         yield Headline(label, text, before.get(label), whom, ways.get(label, ""))
 

@@ -18,7 +18,7 @@ from geocentre.solution.outcome import Outcome
 from geocentre.solution.printing import as_html, as_text, caveat_lines
 from geocentre.solution.scenes import coloured, scenes_of
 from geocentre.solution.solution import Solution
-from geocentre.solution.summary import in_brief, quality
+from geocentre.solution.summary import basis_of, in_brief, quality
 from geocentre.units import format_cost
 from geocentre.words.account import Line
 
@@ -50,7 +50,8 @@ class Sweep(Mappable):
     def table(self) -> pd.DataFrame:
         """``objective``, ``radius``, ``lower_bound`` and ``optimal``, indexed by p.
 
-        With a goal or a standard it also has ``mean`` and ``p90``, and with a standard ``share``.
+        With a goal or a standard it also has ``mean`` and ``p90``, and with a standard ``share``
+        and, under a calibration, ``expected_share``.
         """
         columns = "objective", "radius", "lower_bound", "optimal"
         rows = [{name: getattr(self[p], name) for name in columns} for p in self]
@@ -102,7 +103,7 @@ class Sweep(Mappable):
     def _words(self) -> tuple[str, list[Line]]:
         last = self._outcomes[-1]
         lines = [Line("Aim", last.question.aim), *rules.asked(last)]
-        if before := last.demand.service_before(last.standard):
+        if before := last.service_before:
             lines.append(Line("Before", in_brief(last, before)))
         for p, outcome in zip(self, self._outcomes, strict=True):
             text, question = in_brief(outcome, outcome.service), outcome.question
@@ -114,7 +115,7 @@ class Sweep(Mappable):
             )
             lines.append(Line(f"p = {p}", f"{text}; {quality(outcome)}{kept}"))
         title = f"What each new centre buys, by {last.measure}"
-        return title, [*lines, *caveat_lines(self._caveats)]
+        return title, [*lines, *basis_of(last), *caveat_lines(self._caveats)]
 
     def _atlas(self, title: str | None) -> Atlas:
         scenes = scenes_of(self._outcomes, [self[p]._account for p in self])
