@@ -1,5 +1,6 @@
 """Site p facilities so that the worst-served place is served as well as possible."""
 
+from geocentre.calibration.metric import Calibration, calibrate
 from geocentre.errors import GeocentreWarning, InfeasibleError, InputError
 from geocentre.goals.mean import Mean
 from geocentre.goals.percentile import Percentile
@@ -19,6 +20,7 @@ from geocentre.solution.sweep import Sweep
 from geocentre.study import cover, evaluate, solve, sweep
 
 __all__ = [
+    "Calibration",
     "Comparison",
     "CostFunction",
     "CostMatrix",
@@ -35,6 +37,7 @@ __all__ = [
     "Sweep",
     "Within",
     "Worst",
+    "calibrate",
     "compare",
     "cover",
     "evaluate",

@@ -30,7 +30,7 @@ def plot_sweep(
         values, labels, shown_unit = ticks(ax.get_ylim()[1], unit)
         ax.set_yticks(values, labels)
         ax.set_ylabel(f"{name} ({shown_unit})" if shown_unit else name, parse_math=False)
-        _finish(ax, *SWEEP_WORDS, notes)
+        finish(ax, *SWEEP_WORDS, notes)
     return ax
 
 
@@ -42,7 +42,7 @@ def plot_shares(table: pd.DataFrame, name: str, notes: Sequence[str], ax: "Axes 
         ax.legend(frameon=False, loc="lower right" if table.iat[-1, 0] > 0.3 else "upper left")
         ax.yaxis.set_major_formatter(matplotlib("ticker").PercentFormatter(1))
         ax.set_ylabel(name, parse_math=False)
-        _finish(ax, *SWEEP_WORDS, notes)
+        finish(ax, *SWEEP_WORDS, notes)
     return ax
 
 
@@ -78,11 +78,11 @@ def plot_curves(curves: Curves, notes: Sequence[str], ax: "Axes | None") -> "Axe
         ax.set_ylabel(f"Share of {curves.whom} served", parse_math=False)
         legend(ax, lines, loc="lower right").set(frame_on=True)
         across = cost_name(curves.unit) + (f" ({unit})" if unit else "")
-        _finish(ax, "Who is served how soon", across, notes)
+        finish(ax, "Who is served how soon", across, notes)
     return ax
 
 
-def _finish(ax: "Axes", title: str, across: str, notes: Sequence[str]) -> None:
+def finish(ax: "Axes", title: str, across: str, notes: Sequence[str]) -> None:
     ax.set_title(title, loc="left", fontweight="bold")
     ax.spines[["top", "right"]].set_visible(False)
     ax.grid(axis="y", color=ROAD, linewidth=0.5)
