@@ -15,6 +15,7 @@ CELLS = 200_000_000
 RASTER_POINTS = 20_000_000
 TITLE_ROWS = 200
 GEOMETRY_DEPTH = 32
+SHAPEFILE_LETTERS = 10  # a shapefile cuts every column's name to this many
 
 # A graph of roads takes over 1 kB for each of their nodes, or up to 30 times the size of its .pbf.
 ROAD_NODES = 10_000_000

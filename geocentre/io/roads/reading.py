@@ -165,7 +165,7 @@ def load_roads(
 def read_network(path: Path, form: str, options: Options, profile: Profile) -> nx.MultiDiGraph:
     """Read GraphML or OpenStreetMap, in which roads are already joined."""
     # Imported here, since they bring NetworkX and SciPy with them.
-    from geocentre.io.roads.graphml import read_graphml
+    from geocentre.io.roads.graphml.reading import read_graphml
     from geocentre.io.roads.osm import read_osm
 
     name = options.name
@@ -195,7 +195,7 @@ def read_network(path: Path, form: str, options: Options, profile: Profile) -> n
 def read_centrelines(
     source: Path | gpd.GeoDataFrame, options: Options, profile: Profile
 ) -> nx.MultiDiGraph:
-    from geocentre.io.roads.centrelines import join_centrelines
+    from geocentre.io.roads.centrelines.joining import join_centrelines
 
     if isinstance(source, Path):
         layer = options.layer or only_layer_of_lines(source, options.name)

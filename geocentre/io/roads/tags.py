@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from geocentre.errors import caveat, warn
+from geocentre.io.files.limits import SHAPEFILE_LETTERS
 from geocentre.io.roads.access import NO_ROAD, NOT_PASSABLE, ONEWAY_TAGS, WAY_TAGS, open_sides
 from geocentre.io.roads.columns import SET, UNSET, cells, find_column, spelled, squash
 from geocentre.io.roads.profile import ASK_CAR
-from geocentre.io.roads.sides import SHAPEFILE_LETTERS
 from geocentre.io.roads.speeds import USUAL_KPH
 from geocentre.messages import FileName, Rows
 from geocentre.space import Bools

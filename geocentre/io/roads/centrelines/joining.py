@@ -11,11 +11,11 @@ from geocentre.errors import InputError, warn
 from geocentre.io.files.options import Options
 from geocentre.io.roads import columns, tags
 from geocentre.io.roads.assemble import build_graph, cut, middle_in_degrees
+from geocentre.io.roads.centrelines.junctions import find_places, warn_of_gaps
+from geocentre.io.roads.centrelines.oneway import Directions, read_directions
+from geocentre.io.roads.centrelines.sides import paired_columns
 from geocentre.io.roads.columns import set_aside
-from geocentre.io.roads.junctions import find_places, warn_of_gaps
-from geocentre.io.roads.oneway import Directions, read_directions
 from geocentre.io.roads.profile import Profile, no_roads_for
-from geocentre.io.roads.sides import paired_columns
 from geocentre.io.roads.speeds import speed_columns
 from geocentre.io.roads.times import add_travel_times
 from geocentre.messages import FileName, Rows

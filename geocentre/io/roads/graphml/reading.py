@@ -19,8 +19,8 @@ from geocentre.io.files.options import ASK_ENCODING, Options
 from geocentre.io.gis.bbox import ASK_BBOX, Box, meets
 from geocentre.io.gis.crs import parse_crs, settle_crs
 from geocentre.io.roads.assemble import crs_text, ground_metres
-from geocentre.io.roads.graphml_text import INTEGER, Attributes, Edge, Parsed, parse
-from geocentre.io.roads.graphs import keep_to_vehicle, time_edges
+from geocentre.io.roads.graphml.parsing import INTEGER, Attributes, Edge, Parsed, parse
+from geocentre.io.roads.graphml.vehicles import keep_to_vehicle, time_edges
 from geocentre.io.roads.profile import Profile, no_roads_for
 from geocentre.messages import FileName, Rows
 from geocentre.space import Floats

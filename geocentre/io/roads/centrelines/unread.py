@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from geocentre.errors import caveat, warn
+from geocentre.io.roads.centrelines.sides import PROHIBITIVE_RATIO, is_cost
 from geocentre.io.roads.columns import is_for_others, numbers, spelled, squash, words
 from geocentre.io.roads.rules import BACKWARD, BOTH, CLOSED, COMPASS, FORWARD, VAGUE_NAMES, worded
-from geocentre.io.roads.sides import PROHIBITIVE_RATIO, is_cost
 from geocentre.messages import Either, FileName, plain
 
 # Words for the direction of traffic, in a column's name and in its values.

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from geocentre.errors import caveat, warn
+from geocentre.io.files.limits import SHAPEFILE_LETTERS
 from geocentre.io.roads.columns import COST_WORDS, OPPOSITES, is_for_others, numbers, words
 from geocentre.messages import FileName, Rows
 from geocentre.space import Bools
 
 AGAINST = {"tf", "ba", "backward", "bwd", "reverse"}
 MORE_COST_WORDS = re.compile(r"travel|drive|imped|hour|\b(min|sec)s?\b")
-SHAPEFILE_LETTERS = 10  # a shapefile cuts every name to this many
 CUT_FORWARD = re.compile(r"forward|(?<=_)f(o(r(w(ar?)?)?)?)?$")
 # A cost such as 99999 or 1e6, where the way back is cheap, is an older way to close a direction.
 PROHIBITIVE_COST = 99_999

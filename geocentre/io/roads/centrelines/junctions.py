@@ -11,9 +11,9 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from geocentre.errors import warn
+from geocentre.io.files.limits import SHAPEFILE_LETTERS
 from geocentre.io.roads.assemble import Pieces, Vertices, line_ends
 from geocentre.io.roads.columns import is_set, numbers, spelled, squash
-from geocentre.io.roads.sides import SHAPEFILE_LETTERS
 from geocentre.messages import FileName, Rows
 from geocentre.space import Floats, Ints
 

@@ -7,10 +7,10 @@ import pandas as pd
 
 from geocentre.errors import InputError, caveat, warn
 from geocentre.io.roads import rules
+from geocentre.io.roads.centrelines.sides import closed_by_costs
+from geocentre.io.roads.centrelines.unread import how_to_map, report_no_rules
 from geocentre.io.roads.columns import find_column, is_for_others, spelled, squash
 from geocentre.io.roads.rules import BACKWARD, BOTH, COMPASS, FORWARD, KNOWN, worded
-from geocentre.io.roads.sides import closed_by_costs
-from geocentre.io.roads.unread import how_to_map, report_no_rules
 from geocentre.messages import FileName, Rows
 from geocentre.space import Bools
 
