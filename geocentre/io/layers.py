@@ -149,14 +149,16 @@ def read_table(
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> pd.DataFrame:
-    """Read a table that needs no coordinates, such as one of costs, as `read_layer` would."""
+    """Read a table that needs no coordinates, such as one of costs, as `read_layer` would.
+
+    The rows of a text file or a sheet are labelled as it numbers them.
+    """
     source = existing_path(path)
     options = Options(os.fspath(path), layer, encoding=encoding, decimal=decimal, has_places=False)
     with opened(source, options) as (source, scratch, options), collecting_caveats() as caveats:
         if is_table(source):
             cells, separator = read_cells(source, options)
             table = restore_types(cells, options, separator=separator)
-            table = table.reset_index(drop=True)
         else:
             table = read_typed(source, scratch, options)
             if isinstance(table, gpd.GeoDataFrame):

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from pyproj import CRS
 
+from geocentre.columns import name_meant
 from geocentre.errors import InputError, suggest
 from geocentre.messages import Argument, Either, FileName, Text
 
@@ -69,11 +70,8 @@ class Options:
 def choose_layer(names: Sequence[str], likely: Sequence[str], options: Options) -> str:
     """Return the layer that the caller named, or else the only one that may hold places."""
     if options.layer is not None:
-        if options.layer in names:
-            return options.layer
-        alike = [name for name in names if name.casefold() == str(options.layer).casefold()]
-        if len(alike) == 1:
-            return alike[0]
+        if (layer := name_meant(options.layer, names)) in names:
+            return layer
         raise InputError(
             options.file, f" has no layer {options.layer!r}.", remedy=suggest(options.layer, names)
         )

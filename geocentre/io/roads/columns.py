@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from pandas.api import types
 
-from geocentre.columns import spare_name
+from geocentre.columns import names_like, spare_name
 from geocentre.space import Bools, Floats
 
 UNSET = {"", "no", "n", "false", "f", "0", "non", "nein", "nao", "não"}
@@ -45,8 +45,7 @@ def squash(column: object) -> str:
 
 def find_column(table: pd.DataFrame, names: Collection[str]) -> str | None:
     """Return the column that has the first of `names`, whatever its case and punctuation."""
-    present = {squash(column): column for column in table.columns[::-1]}
-    return next((present[name] for name in names if name in present), None)
+    return next((found for name in names for found in names_like(name, table, squash)), None)
 
 
 def spelled(column: pd.Series) -> pd.Series:

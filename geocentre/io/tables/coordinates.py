@@ -9,7 +9,7 @@ import pandas as pd
 import shapely
 from pyproj import CRS
 
-from geocentre.columns import spare_name
+from geocentre.columns import name_meant, spare_name
 from geocentre.errors import InputError, suggest, warn
 from geocentre.io.files import limits
 from geocentre.io.files.options import ASK_CRS, ASK_XY, Options
@@ -109,14 +109,11 @@ def given_coordinates(table: pd.DataFrame, options: Options) -> Pair | Written:
 
 
 def column_called(name: str | None, table: pd.DataFrame, options: Options) -> str:
-    if name in table.columns:
-        return str(name)
-    alike = [column for column in table.columns if headers.same_header(name, column)]
-    if len(alike) != 1:
+    if (column := name_meant(name, table.columns)) not in table.columns:
         raise InputError(
             options.file, f" has no column {name!r}.", remedy=suggest(name, table.columns)
         )
-    return alike[0]
+    return str(column)
 
 
 def written_in(column: pd.Series) -> Written | None:

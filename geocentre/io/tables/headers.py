@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from geocentre.columns import names_like
 from geocentre.errors import InputError
 from geocentre.io.files import limits
 from geocentre.io.files.options import ASK_XY, Options
@@ -111,15 +112,10 @@ def says_wgs84(header: str) -> bool:
     return bool(parts & {"4326", "wgs"}) and not parts & {"utm", "m", "mercator"}
 
 
-def same_header(one: object, other: object) -> bool:
-    """Compare headers, whatever their spacing and letter case."""
-    return str(one).casefold().split() == str(other).casefold().split()
-
-
 def names_coordinates(row: Row, options: Options) -> bool:
     """Tell whether a row could be the header, by the names in it."""
     given = [name for name in (options.x, options.y) if name is not None]
-    if given and all(any(same_header(name, cell) for cell in row) for name in given):
+    if given and all(names_like(name, row) for name in given):
         return True
     return bool(named_pairs(row))
 
