@@ -68,7 +68,14 @@ def test_a_table_of_costs_that_does_not_fit_is_refused(flags, message):
 @pytest.mark.usefixtures("table_of_costs")
 def test_the_column_that_has_the_tables_ids_is_suggested():
     write("wards.csv", "name,code\nQuay,1\nMill,2\nHeath,3\n")
-    assert "Try --id 'wards.csv=code'" in refusal(f"solve wards.csv -p 1 {COSTS} --id name")
+    assert "Try --id wards.csv=code" in refusal(f"solve wards.csv -p 1 {COSTS} --id name")
+
+
+@pytest.mark.usefixtures("table_of_costs")
+def test_a_cost_that_is_no_number_is_named_by_its_line_and_column():
+    write("od.csv", "Made up\nfrom;to;minutes\n1;north;1.250,5\n\n2;north;#DIV/0!\n3;north;4\n")
+    said = refusal(f"solve wards.csv -p 1 {COSTS} --id code")
+    assert "column 'minutes' does not on line 5: it holds '#DIV/0!'" in said
 
 
 def test_a_square_table_places_centres_at_the_demand():

@@ -5,14 +5,15 @@ would give a wrong plan with a proof.
 """
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from geocentre.errors import warn
+from geocentre.ids import ABSENT, match_ids
 from geocentre.messages import Either, Rows
-from geocentre.metrics.matrix.tables import ABSENT, Long, Table
+from geocentre.metrics.matrix.tables import Long, Table
 from geocentre.space import Bools, Floats, Int32s
 
 # A wide table is judged by this many of its places, and a long one by all.
@@ -90,6 +91,7 @@ def are_names(labels: pd.Index) -> bool:
 
 def filled(table: Table) -> Table:
     """The table with what goes without saying put in, and a warning of each such step."""
+    table = _with_numbers_alike(table)
     shared = table.rows[table.columns.get_indexer(table.rows) != ABSENT]
     if 2 * len(shared) < min(len(table.rows), len(table.columns)):
         return table
@@ -99,6 +101,20 @@ def filled(table: Table) -> Table:
         table = _with_ways_back(table, places)
         shared = table.rows[table.columns.get_indexer(table.rows) != ABSENT]
     return _with_free_stays(table, shared)
+
+
+def _with_numbers_alike(table: Table) -> Table:
+    """A file's header is text, although the same ids down its side are read as numbers."""
+    if (table.rows.dtype.kind in "iuf") == (table.columns.dtype.kind in "iuf"):
+        return table
+    found = match_ids(table.columns, table.rows, one_to_one=True)
+    if (found != ABSENT).sum() < max(len(table.rows) - 1, 2):
+        return table
+    labels = [
+        own if at == ABSENT else table.rows[at]
+        for own, at in zip(table.columns, found, strict=True)
+    ]
+    return replace(table, columns=pd.Index(labels, name=table.columns.name))
 
 
 def _with_ways_back(table: Table, places: pd.Index) -> Table:

@@ -78,9 +78,8 @@ def _leads(frame: pd.DataFrame) -> bool:
         return True
     if not _counts(first):
         return False
-    is_out_of_scale = np.nanmedian(frame.iloc[:100, 1:].to_numpy(float, na_value=np.inf)) > 3 * len(
-        frame
-    )
+    others = frame.iloc[:100, 1:].apply(pd.to_numeric, errors="coerce")
+    is_out_of_scale = np.nanmedian(others.to_numpy(float, na_value=np.inf)) > 3 * len(frame)
     return bool(is_out_of_scale or 5 <= len(frame) != frame.shape[1])
 
 

@@ -6,28 +6,34 @@ import numpy as np
 import pandas as pd
 
 from geocentre.errors import InputError, warn
+from geocentre.ids import ABSENT, match_ids
 from geocentre.messages import Rows
 from geocentre.metrics.layer import Layer
 from geocentre.metrics.matrix.gaps import Trips, are_names
 from geocentre.metrics.matrix.labels import CANDIDATES, are_whole, is_id_name
-from geocentre.metrics.matrix.tables import ABSENT, Table, refuse_repeats
+from geocentre.metrics.matrix.tables import Table, refuse_repeats
 from geocentre.space import Ints
 
 
 def by_label(layer: Layer, labels: pd.Index, where: str, may_be_absent: bool) -> Ints:
     refuse_repeats(layer.frame.index, f"The index of {layer.name}")
-    found: Ints = labels.get_indexer(layer.frame.index)
+    index = layer.frame.index
+    # A frame's own row numbers are no ids, so they are forgiven nothing.
+    is_bare = index.name is None and index.equals(pd.RangeIndex(len(index)))
+    found: Ints = (
+        labels.get_indexer(index) if is_bare else match_ids(index, labels, one_to_one=True)
+    )
     absent = found == ABSENT
     column = _column_of_labels(layer, labels, absent.sum())
     if absent.all() or (absent.any() and not may_be_absent):
-        remedy = "Use set_index to match them, in type too."
+        others = labels.delete(found[~absent])
+        remedy = "Use set_index to match them."
         if column is not None:
             remedy = f"The column {column!r} has those: call set_index({column!r}) on {layer.name}."
         raise InputError(
             "The cost table has no costs for ",
             layer.rows(absent),
-            f". In its {where} it has ",
-            Rows(labels, "label"),
+            (f". In its {where} it has ", Rows(others, "label"), " instead") * bool(len(others)),
             ".",
             remedy=remedy,
         )
@@ -53,7 +59,9 @@ def _column_of_labels(layer: Layer, labels: pd.Index, n_absent: int) -> Hashable
         is_number = are_whole(values)
         if not (is_number or pd.api.types.is_string_dtype(values)) or not values.is_unique:
             continue
-        n_missed = (labels.get_indexer(values) == ABSENT).sum()
+        # Forgiving takes time, and is of use only where the index leaves some rows out.
+        found = match_ids(values, labels) if n_absent else labels.get_indexer(values)
+        n_missed = (found == ABSENT).sum()
         if n_missed > n_absent or n_missed == len(layer):
             continue
         shifts = set(values - index) if is_number and are_row_numbers else set()

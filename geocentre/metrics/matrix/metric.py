@@ -1,6 +1,7 @@
 """The public face of a table of costs."""
 
 from collections.abc import Hashable
+from copy import copy
 from dataclasses import replace
 from typing import Any, Self
 
@@ -8,13 +9,16 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from geocentre.errors import InputError, caveats_in, collecting_caveats, warn
+from geocentre.errors import InputError, caveats_in, collecting_caveats, suggest, warn
+from geocentre.ids import ABSENT, match_ids
 from geocentre.metrics.base import Binding
 from geocentre.metrics.layer import Layer, Layers
 from geocentre.metrics.matrix import matching
+from geocentre.metrics.matrix.cells import read_costs
 from geocentre.metrics.matrix.gaps import filled
 from geocentre.metrics.matrix.labels import label_columns
-from geocentre.metrics.matrix.tables import ABSENT, Long, Table, Wide
+from geocentre.metrics.matrix.slips import respelt, tell_of_gaps
+from geocentre.metrics.matrix.tables import Long, Table, Wide
 from geocentre.space import Ints, Sites
 
 
@@ -30,13 +34,15 @@ class CostMatrix:
         A DataFrame, matched to the layers by label, or an array or a table of Polars or Arrow,
         matched by position.
         ``inf`` and NaN mean unreachable, except that a place's cost from itself, if left out,
-        is 0, and a table of one triangle is mirrored. Both draw a warning.
+        is 0, and a table of one triangle is mirrored. Both draw a warning. Labels match
+        whatever their letter case, spacing or leading zeros, where that leaves no doubt.
     unit
-        The unit of the costs, for display.
+        The unit of the costs. Durations, and text such as ``"0:04:30"``, are converted to it;
+        with none, to seconds.
     """
 
     def __init__(self, table: pd.DataFrame | ArrayLike, *, unit: str = "") -> None:
-        self._unit, self._by_label = unit, isinstance(table, pd.DataFrame)
+        self._by_label = isinstance(table, pd.DataFrame)
         table = _in_pandas(table)
         if np.ma.isMaskedArray(table):
             table = np.ma.filled(np.ma.asarray(table, dtype=float), np.inf)
@@ -46,7 +52,8 @@ class CostMatrix:
                 remedy="For an origin-destination table, use CostMatrix.from_long.",
             )
         frame = pd.DataFrame(table)
-        self._table: Table = Wide.read(frame)
+        costs, self._unit = read_costs(frame, unit)
+        self._table: Table = Wide.read(frame, costs)
         self._header = frame.columns
         with collecting_caveats() as caveats:
             self._not_sites = label_columns(frame, has_index=self._by_label)
@@ -77,7 +84,7 @@ class CostMatrix:
         demand, site, cost
             Its columns of demand labels, site labels and costs.
         unit
-            The unit of the costs, for display.
+            The unit of the costs, to which any durations are converted.
         """
         table = _in_pandas(table)
         if not isinstance(table, pd.DataFrame):
@@ -86,10 +93,19 @@ class CostMatrix:
                 f"from_long needs a pandas DataFrame, not a {kind.__module__}.{kind.__name__}.",
                 remedy="Call collect()." * hasattr(table, "collect"),
             )
+        for name in (demand, site, cost):
+            if name not in table.columns:
+                raise InputError(f"The table has no column {name!r}.", remedy=suggest(name, table))
+        if len({demand, site, cost}) < 3:
+            raise InputError(
+                f"demand, site and cost must be three different columns, not {demand!r}, {site!r} "
+                f"and {cost!r}."
+            )
         matrix = cls.__new__(cls)
-        matrix._unit, matrix._by_label, matrix._not_sites = unit, True, []
+        costs, matrix._unit = read_costs(table[[cost]], unit)
+        matrix._by_label, matrix._not_sites = True, []
         with collecting_caveats() as caveats:
-            matrix._table = filled(Long.read(table, demand, site, cost))
+            matrix._table = filled(Long.read(table, demand, site, costs[:, 0]))
         matrix._caveats = (*caveats_in(table.attrs), *caveats)
         return matrix
 
@@ -98,11 +114,22 @@ class CostMatrix:
 
     def _bind(self, layers: Layers) -> Binding:
         layers.refuse("CostMatrix", "junctions", "anywhere")
-        demand, existing = layers.demand, layers.existing and matching.by_source(layers.existing)
+        candidates, existing = (
+            matching.by_source(layer) if isinstance(layer, Layer) else None
+            for layer in (layers.candidates, layers.existing)
+        )
+        matrix = copy(self)
+        if isinstance(self._table, Long):
+            sites = (candidates or layers.demand, existing)
+            labels = [layer.frame.index for layer in sites if layer]
+            matrix._table = respelt(self._table, layers.demand.frame.index, labels)
+        return matrix._bound(layers, candidates, existing)
+
+    def _bound(self, layers: Layers, candidates: Layer | None, existing: Layer | None) -> Binding:
+        demand, lists_sites = layers.demand, candidates is not None
         rows = self._rows_of(demand)
         old = self._columns_of(existing, demand) if existing else np.empty(0, np.int64)
-        if isinstance(layers.candidates, Layer):
-            candidates = matching.by_source(layers.candidates)
+        if candidates:
             new = self._columns_of(candidates, demand)
             if (shared := np.isin(new, old[old != ABSENT])).any():
                 raise InputError(
@@ -114,9 +141,11 @@ class CostMatrix:
         else:
             new = np.setdiff1d(self._columns_of_sites(demand, rows), old)
             candidates = self._layer_of(new, layers)
-        sites = Sites(len(new), len(old), False, False)
+        sites, columns = Sites(len(new), len(old), False, False), np.concatenate([new, old])
+        in_use = columns if layers.adds_centres else old
+        tell_of_gaps(self._table, rows, in_use, lists_sites=lists_sites and self._by_label)
         return Binding(
-            space=self._table.space(rows, np.concatenate([new, old]), sites),
+            space=self._table.space(rows, columns, sites),
             unit=self._unit,
             description="the given costs",
             candidates=candidates,
@@ -167,7 +196,7 @@ class CostMatrix:
         table, demand = self._table, layers.demand
         labels = table.columns[columns] if self._by_label else pd.Index(columns)
         if self._by_label:
-            rows = demand.frame.index.get_indexer(labels)
+            rows = match_ids(labels, demand.frame.index, one_to_one=True)
             is_square = ABSENT not in rows and ABSENT not in table.columns.get_indexer(table.rows)
         else:
             rows, is_square = columns, len(table.rows) == len(table.columns) and not self._not_sites

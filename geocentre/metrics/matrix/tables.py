@@ -7,13 +7,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from geocentre.errors import InputError, plain, suggest
+from geocentre.errors import InputError, plain
+from geocentre.ids import ABSENT
 from geocentre.messages import Either, Rows
 from geocentre.metrics.lookup import LookupSpace
 from geocentre.metrics.matrix.sparse import SparseSpace
 from geocentre.space import Floats, Int32s, Ints, Sites, Space
-
-ABSENT = -1
 
 
 class Pairs(NamedTuple):
@@ -31,10 +30,10 @@ class Wide:
     costs: Floats
 
     @classmethod
-    def read(cls, frame: pd.DataFrame) -> "Wide":
+    def read(cls, frame: pd.DataFrame, costs: Floats) -> "Wide":
         refuse_repeats(frame.index, "The cost table's index")
         refuse_repeats(frame.columns, "The cost table's header")
-        costs = np.array(_numbers(frame), order="F")
+        costs = np.array(costs, order="F")
         if (costs < 0).any():
             row, column = np.argwhere(costs < 0)[0]
             raise _negative(costs[row, column], frame.index[row], frame.columns[column])
@@ -46,6 +45,12 @@ class Wide:
         return Pairs(
             rows[row].astype(np.int32), columns[column].astype(np.int32), block[row, column]
         )
+
+    def count(self, rows: Ints, columns: Ints) -> int:
+        """How many costs are given among these."""
+        if not np.isnan(self.costs.min()):
+            return len(rows) * len(columns)
+        return sum(int((self.costs[rows, column] >= 0).sum()) for column in columns)
 
     def among(self, places: pd.Index) -> "Wide":
         """With a row and a column for each of `places`."""
@@ -80,24 +85,15 @@ class Long:
     given: Pairs
 
     @classmethod
-    def read(cls, table: pd.DataFrame, demand: Hashable, site: Hashable, cost: Hashable) -> "Long":
-        for name in (demand, site, cost):
-            if name not in table.columns:
-                raise InputError(f"The table has no column {name!r}.", remedy=suggest(name, table))
-        if len({demand, site, cost}) < 3:
-            raise InputError(
-                f"demand, site and cost must be three different columns, not {demand!r}, {site!r} "
-                f"and {cost!r}."
-            )
+    def read(cls, table: pd.DataFrame, demand: Hashable, site: Hashable, costs: Floats) -> "Long":
         (row, rows), (column, columns) = _coded(table[demand]), _coded(table[site])
         if (unlabelled := (row == ABSENT) | (column == ABSENT)).any():
             raise InputError(
                 f"{demand!r} or {site!r} is missing in ",
-                Rows(table.index[unlabelled]),
+                Rows(table.index[unlabelled], str(table.index.name or "row")),
                 " of the table.",
                 remedy="Fill those labels in, or drop the rows.",
             )
-        costs = _numbers(table[[cost]])[:, 0]
         if (costs < 0).any():
             at = (costs < 0).argmax()
             raise _negative(costs[at], rows[row[at]], columns[column[at]])
@@ -121,6 +117,13 @@ class Long:
         row, column, cost = self.given
         kept = np.isin(row, rows, kind="table") & np.isin(column, columns, kind="table")
         return Pairs(row[kept], column[kept], cost[kept])
+
+    def count(self, rows: Ints, columns: Ints) -> int:
+        return len(self.pairs(rows, columns).cost)
+
+    def transposed(self) -> "Long":
+        row, column, cost = self.given
+        return Long(self.columns, self.rows, Pairs(column, row, cost))
 
     def among(self, places: pd.Index) -> "Long":
         row, column, cost = self.given
@@ -178,26 +181,6 @@ def _coded(labels: pd.Series) -> tuple[Int32s, pd.Index]:
     if isinstance(distinct, pd.CategoricalIndex):
         distinct = distinct.astype(distinct.categories.dtype)
     return codes.astype(np.int32), distinct.rename(labels.name)
-
-
-def _numbers(frame: pd.DataFrame) -> Floats:
-    if frame.empty:
-        raise InputError(f"The cost table is empty: its shape is {frame.shape}.")
-    if any(dtype.kind in "mM" for dtype in set(frame.dtypes)):
-        raise InputError(
-            "The cost table holds times.", remedy="Convert them with .dt.total_seconds()."
-        )
-    try:
-        costs: Floats = frame.to_numpy(dtype=float, na_value=np.nan)
-    except (TypeError, ValueError) as error:
-        remedy = (
-            " Move a column of labels out of the way with set_index, or read a table with a row "
-            "for each pair with CostMatrix.from_long."
-        )
-        raise InputError(
-            f"The cost table must hold only numbers: {error}.{remedy * (frame.shape[1] > 1)}"
-        ) from error
-    return costs
 
 
 def _negative(cost: float, row: object, column: object) -> InputError:
