@@ -1,22 +1,19 @@
 """The command line: flags, then readers, then a study, then files."""
 
-import gc
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import fields
 from typing import Any
 
 import click
 
 from geocentre import study
 from geocentre.cli import flags
-from geocentre.cli.files import File, column_meant, name_files
-from geocentre.cli.inputs import Inputs
-from geocentre.cli.messages import plain_messages, show, tell
-from geocentre.cli.outputs import Outputs, Result
-from geocentre.errors import InputError, suggest
+from geocentre.cli.files import File, name_files
+from geocentre.cli.job import Job, JobCommand, share_of
+from geocentre.cli.messages import plain_messages, tell
+from geocentre.cli.outputs import Result
+from geocentre.errors import InputError
 from geocentre.messages import Argument
 from geocentre.problem import arguments
+from geocentre.problem.posing import Brief
 from geocentre.problem.rules import GivenRules
 from geocentre.solution import comparison
 
@@ -36,11 +33,10 @@ def main() -> None:
     """
 
 
-@main.command()
+@main.command(cls=JobCommand)
 @flags.add(flags.COUNT, flags.DEMAND, flags.GOAL, flags.STANDARD, flags.SITES, flags.RULES)
 @flags.add(flags.CLOSING, flags.METRIC, flags.METHOD, flags.SEARCH, flags.PLAN_FILES)
-@plain_messages()
-def solve(**given: Any) -> None:
+def solve(**given: Any) -> Job:
     """Place new centres for the least worst cost, or another goal.
 
     \b
@@ -51,14 +47,13 @@ def solve(**given: Any) -> None:
     """
     arguments.check_count(given["p"], has_existing=given["existing"] is not None)
     check_search(given)
-    run(study.solve, given)
+    return Job(study.solve, given)
 
 
-@main.command()
+@main.command(cls=JobCommand)
 @flags.flag("--sites FILE", "The sites to score.", required=True)
 @flags.add(flags.DEMAND, flags.STANDARD, flags.BACKUP, flags.METRIC, flags.PLAN_FILES)
-@plain_messages()
-def evaluate(sites: str, **given: Any) -> None:
+def evaluate(sites: str, **given: Any) -> Job:
     """Score the sites that you have, or propose.
 
     \b
@@ -70,14 +65,13 @@ def evaluate(sites: str, **given: Any) -> None:
     def score(sites: dict[str, Any], **shared: Any) -> Result:
         return study.evaluate(sites=sites["sites"], **shared)
 
-    run(score, given | {"sites": {"sites": File.parse(sites)}})
+    return Job(score, given | {"sites": {"sites": File.parse(sites)}})
 
 
-@main.command()
+@main.command(cls=JobCommand)
 @flags.add(flags.RADIUS, flags.DEMAND, flags.SITES, flags.RULES, flags.METRIC, flags.SEARCH)
 @flags.add(flags.PLAN_FILES)
-@plain_messages()
-def cover(**given: Any) -> None:
+def cover(**given: Any) -> Job:
     """Find the fewest new centres that meet a standard.
 
     \b
@@ -88,14 +82,13 @@ def cover(**given: Any) -> None:
     """
     arguments.check_standard(given["radius"], given["share"])
     check_search(given)
-    run(study.cover, given)
+    return Job(study.cover, given)
 
 
-@main.command()
+@main.command(cls=JobCommand)
 @flags.add(flags.COUNTS, flags.DEMAND, flags.GOAL, flags.STANDARD, flags.SITES, flags.RULES)
 @flags.add(flags.CLOSING, flags.METRIC, flags.METHOD, flags.SEARCH, flags.TABLE_FILES)
-@plain_messages()
-def sweep(**given: Any) -> None:
+def sweep(**given: Any) -> Job:
     """Show what each further centre buys.
 
     \b
@@ -105,20 +98,18 @@ def sweep(**given: Any) -> None:
     """
     arguments.check_counts(given["p"], has_existing=given["existing"] is not None)
     check_search(given)
-    run(study.sweep, given, is_table=True)
+    return Job(study.sweep, given, is_table=True)
 
 
-@main.command()
+@main.command(cls=JobCommand)
 @flags.flag(
     "--sites [NAME=]FILE",
     "The sites of one plan. Repeat it for each; the first is the baseline.",
     required=True,
     multiple=True,
 )
-@flags.flag("--by COLUMN", "A column of DEMAND, such as a ward, to break the table down by.")
-@flags.add(flags.DEMAND, flags.STANDARD, flags.METRIC, flags.TABLE_FILES)
-@plain_messages()
-def compare(sites: tuple[str, ...], by: str | None, standard: Any, **given: Any) -> None:
+@flags.add(flags.DEMAND, flags.STANDARD, flags.METRIC, flags.TABLE_FILES, flags.COMPARISON)
+def compare(sites: tuple[str, ...], standard: Any, **given: Any) -> Job:
     """Set plans side by side.
 
     \b
@@ -128,19 +119,12 @@ def compare(sites: tuple[str, ...], by: str | None, standard: Any, **given: Any)
     """
 
     def score_each(demand: Any, sites: dict[str, Any], **shared: Any) -> Result:
-        column = column_meant(by, demand)
-        if column is not None and column not in demand.columns:
-            raise InputError(
-                Argument("demand"),
-                f" has no column {by!r} for ",
-                Argument("by"),
-                ".",
-                remedy=suggest(by, demand.columns),
-            )
+        wards = job.inputs.read_wards()
         plans = {name: study.evaluate(demand, layer, **shared) for name, layer in sites.items()}
-        return comparison.compare(plans, standard=standard, by=column)
+        return comparison.compare(plans, standard=standard, by=wards)
 
-    run(score_each, given | {"sites": name_files(sites)}, is_table=True)
+    job = Job(score_each, given | {"sites": name_files(sites)}, is_table=True)
+    return job
 
 
 @main.command()
@@ -161,6 +145,11 @@ def qgis(out: str) -> None:
 
 def check_search(given: dict[str, Any]) -> None:
     arguments.check_run(given["time_limit"], given["seed"])
+    if "goal" in given:
+        brief = Brief(
+            None, candidates=given["candidates"], rules=GivenRules(**share_of(GivenRules, given))
+        )
+        arguments.check_combination(brief, arguments.check_goal(given["goal"]), given["method"])
     if given.get("method") == "threshold" and given["candidates"] not in (None, "anywhere"):
         raise InputError(
             Argument("method", "threshold"),
@@ -175,39 +164,3 @@ def check_search(given: dict[str, Any]) -> None:
                 ".",
             ),
         )
-
-
-def run(question: Callable[..., Result], given: dict[str, Any], is_table: bool = False) -> None:
-    """Check whatever is quick to check, and only then read, answer and write.
-
-    The flags that say nothing of inputs or outputs go to the `question`, under their own names.
-    """
-    for_inputs, for_outputs = share_of(Inputs, given), share_of(Outputs, given)
-    settings = {name: given[name] for name in given.keys() - {*for_inputs, *for_outputs}}
-    GivenRules(**share_of(GivenRules, settings))
-    inputs, outputs = Inputs(**for_inputs), Outputs(**for_outputs, is_table=is_table)
-    inputs.check()
-    outputs.check(inputs.files())
-    with collector_paused():
-        layers = inputs.read(outputs.is_drawn)
-    result = question(**layers, **settings)
-    with collector_paused():
-        report = outputs.report(result)
-        outputs.write(result)
-    show(report)
-
-
-@contextmanager
-def collector_paused() -> Iterator[None]:
-    """Libraries and road graphs last until the exit. Sweeping them took a third of a short run."""
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.freeze()
-        gc.enable()
-
-
-def share_of(kind: Any, given: dict[str, Any]) -> dict[str, Any]:
-    """The flags that are fields of the dataclass `kind`."""
-    return {each.name: given[each.name] for each in fields(kind) if each.name in given}

@@ -92,6 +92,11 @@ class Settings:
         pairs = map(self._split, reversed(self.given[name]))
         return next((value for owner, value in pairs if owner is None), None)
 
+    def every(self, name: str, file: File) -> list[str]:
+        """All the values for this file: its own, and for DEMAND those with no FILE=."""
+        owners = {*file.names, *[None] * (file == self.files[0])}
+        return [value for owner, value in map(self._split, self.given[name]) if owner in owners]
+
     def _split(self, text: str) -> tuple[str | None, str]:
         names = (name for file in self.files for name in file.names if text.startswith(f"{name}="))
         owner = max(names, key=len, default=None)

@@ -74,6 +74,12 @@ RADIUS = [
 DEMAND = [
     click.argument("demand"),
     flag("--weight COLUMN", "Each place's weight. Default: all equal, or a raster's values."),
+    flag(
+        "--where [FILE=]COLUMN=VALUE[,VALUE]",
+        "Count only the rows of DEMAND, or of FILE, with one of these values. May be repeated.",
+        values.condition,
+        multiple=True,
+    ),
 ]
 GOAL = [
     flag(
@@ -117,6 +123,12 @@ METRIC = [
     ),
     flag("--delay COST|COLUMN", "Turnout time, added to each trip.", values.number_or_text),
     flag("--snap-slack M", "Also join roads up to M metres farther than the nearest.", float),
+    flag("--max-snap M", "Refuse a place or site more than M metres from a road.", float),
+    flag(
+        "--offroad COST",
+        "The cost of each metre between a place and its road, as 0.7s on foot.",
+        values.cost,
+    ),
     choice(
         "--cut-off",
         ["join", "unreachable"],
@@ -173,5 +185,11 @@ PLAN_FILES = [
         "Add to OUT.gpkg the service areas within these costs, as 4min,8min.",
         values.costs,
     ),
+]
+COMPARISON = [
+    flag(
+        "--by COLUMN|FILE", "Wards to break the figures down by: a column of DEMAND, or polygons."
+    ),
+    flag("--notes TEXT", "A paragraph of your own for the report. May be repeated.", multiple=True),
 ]
 TABLE_FILES = [*READING, *REPORTING, flag("--out OUT.csv|xlsx", "Save the table.")]

@@ -1,16 +1,17 @@
 """From the flags that name files and columns to the arguments of a study."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 import pandas as pd
 
 from geocentre.cli.costs import cost_matrix, labelled
 from geocentre.cli.files import File, Settings, column_meant
 from geocentre.cli.messages import tell
+from geocentre.cli.where import rows_where
 from geocentre.errors import InputError, suggest
 from geocentre.io.files.paths import existing_path
 from geocentre.io.gis.bbox import parse_bbox
@@ -22,16 +23,30 @@ from geocentre.metrics.euclidean import Euclidean
 from geocentre.metrics.geodesic import Geodesic
 from geocentre.metrics.great_circle import GreatCircle
 from geocentre.metrics.road import RoadNetwork
+from geocentre.metrics.road.metric import UNITS
 from geocentre.problem.layers import KEYWORDS, as_layer
 from geocentre.problem.weights import read_weights
+from geocentre.units import parse_cost
 
 METRICS: dict[str, Callable[[], Metric]] = {
     "great-circle": GreatCircle,
     "geodesic": Geodesic,
     "euclidean": Euclidean,
 }
-NETWORK_FLAGS = ("cost", "unit", "direction", "delay", "snap_slack", "cut_off")
+NETWORK_FLAGS = (
+    "cost",
+    "unit",
+    "direction",
+    "delay",
+    "snap_slack",
+    "cut_off",
+    "max_snap",
+    "offroad",
+)
 TEXT_FLAGS = ("encoding", "decimal")
+READING_FLAGS = ("bbox", "crs", "x", "y", *TEXT_FLAGS)
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -40,6 +55,7 @@ class Inputs:
 
     demand: str
     weight: str | None
+    where: Sequence[str]
     metric: str | None
     roads: str | None
     cost: str | None
@@ -48,6 +64,8 @@ class Inputs:
     speed: float | dict[str, float] | None
     delay: float | str | None
     snap_slack: float | None
+    max_snap: float | None
+    offroad: float | str | None
     cut_off: Literal["join", "unreachable"] | None
     costs: str | None
     cost_columns: list[str] | None
@@ -62,6 +80,9 @@ class Inputs:
     candidates: str | None = None
     existing: str | None = None
     sites: Mapping[str, File] = field(default_factory=dict)
+    by: str | None = None
+    shelf: dict[Hashable, Any] = field(default_factory=dict)
+    """What has been read or prepared, which the options of a study file share."""
 
     def check(self) -> None:
         """Refuse flags that contradict each other or would have no effect."""
@@ -115,7 +136,7 @@ class Inputs:
     def read(self, is_drawn: bool) -> dict[str, Any]:
         """Return a study's arguments. The roads take longest to read, and so come last."""
         demand = self._read_layer(File.parse(self.demand), needs_places=is_drawn)
-        weight = self._weight_of(demand)
+        weight = self.once((self.demand, self.weight), partial(self._weight_of, demand))
         read_weights(as_layer("demand", demand), weight)
         layers = {file: self._read_layer(file) for file in self._site_files}
         arguments: dict[str, Any] = {"demand": demand, "weight": weight}
@@ -125,6 +146,27 @@ class Inputs:
             arguments["sites"] = {name: layers[file] for name, file in self.sites.items()}
         return arguments | {"metric": self._read_metric(demand, layers)}
 
+    def read_wards(self) -> pd.DataFrame | str | None:
+        """What `by` names: a file of polygons, or else a column of the demand."""
+        demand = self._read_layer(File.parse(self.demand))
+        if (column := column_meant(self.by, demand)) is None or column in demand.columns:
+            return column
+        if not self._ward_files:
+            raise InputError(
+                Argument("by", self.by),
+                " is neither a file nor a column of ",
+                Argument("demand"),
+                ".",
+                remedy=suggest(self.by, demand.columns),
+            )
+        return self._read_layer(*self._ward_files, has_ids=False)
+
+    def once(self, key: Any, make: Callable[[], T]) -> T:
+        """What `make` gives, unless something has been made for an equal `key` before."""
+        if repr(key) not in self.shelf:
+            self.shelf[repr(key)] = make()
+        return self.shelf[repr(key)]
+
     def _given(self, *names: str) -> dict[str, Any]:
         return {name: getattr(self, name) for name in names if getattr(self, name) is not None}
 
@@ -133,22 +175,45 @@ class Inputs:
         texts = None if self.candidates in KEYWORDS else self.candidates, self.existing
         return [*(File.parse(text) for text in texts if text is not None), *self.sites.values()]
 
+    @property
+    def _ward_files(self) -> list[File]:
+        file = File.parse(self.by or "")
+        return (
+            [file]
+            if self.by
+            and Path(file.path).expanduser().exists()
+            and (Path(file.path).suffix or file.layer)
+            else []
+        )
+
     @cached_property
     def _settings(self) -> Settings:
         measures = map(File.parse, self._given("costs", "roads").values())
-        files = [File.parse(self.demand), *self._site_files, *measures]
-        return Settings(self._given("id", "x", "y", *TEXT_FLAGS), files)
+        files = [File.parse(self.demand), *self._site_files, *self._ward_files, *measures]
+        return Settings(self._given("id", "where", "x", "y", *TEXT_FLAGS), files)
 
-    def _read_layer(self, file: File, needs_places: bool = False) -> pd.DataFrame:
+    def _read_layer(
+        self, file: File, needs_places: bool = False, has_ids: bool = True
+    ) -> pd.DataFrame:
+        key = file, self._given(*READING_FLAGS), self.metric == "euclidean", self.costs is None
+        frame = self.once(key, partial(self._load_layer, file, needs_places))
+        for condition in self._settings.every("where", file):
+            frame = rows_where(frame, condition, file)
+        return self._labelled(frame, file) if has_ids else frame
+
+    def _load_layer(self, file: File, needs_places: bool) -> pd.DataFrame:
         allow_no_crs = self.metric == "euclidean" or self.costs is not None
         load = partial(load_layer, fallback_crs=self.crs, allow_no_crs=allow_no_crs, bbox=self.bbox)
         try:
-            frame = self._settings.read(file, load, ["x", "y", *TEXT_FLAGS])
+            return self._settings.read(file, load, ["x", "y", *TEXT_FLAGS])
         except InputError:
             if self.costs is None or needs_places or self.bbox or self._settings.own("x", file):
                 raise
             frame = self._settings.read(file, read_table, TEXT_FLAGS)
             tell("Reading ", FileName(file.path), " without coordinates")
+            return frame
+
+    def _labelled(self, frame: pd.DataFrame, file: File) -> pd.DataFrame:
         column = self._settings.own("id", file) or self._settings.shared("id")
         if column is None and self.costs is not None:
             raise InputError(
@@ -173,17 +238,18 @@ class Inputs:
 
     def _read_metric(self, demand: pd.DataFrame, sites: Mapping[File, pd.DataFrame]) -> Metric:
         if self.roads is not None:
-            return self._read_roads(self.roads)
+            key = self.roads, self._given("vehicle", "speed", *NETWORK_FLAGS, *READING_FLAGS)
+            return self.once(key, partial(self._read_roads, self.roads))
         if self.costs is None or self.cost_columns is None:
             return METRICS[self.metric or "great-circle"]()
-        table = self._settings.read(File.parse(self.costs), read_table, TEXT_FLAGS)
+        read = partial(self._settings.read, File.parse(self.costs), read_table, TEXT_FLAGS)
+        table = self.once((self.costs, self._given(*TEXT_FLAGS)), read)
         places = File.parse(self.demand), demand
         return cost_matrix(table, self.cost_columns, self.unit or "", places, list(sites.items()))
 
     def _read_roads(self, text: str) -> RoadNetwork:
-        tell("Reading the roads in ", FileName(text))
-        load = partial(load_roads, fallback_crs=self.crs, **self._given("vehicle", "speed", "bbox"))
-        graph = self._settings.read(File.parse(text), load, TEXT_FLAGS)
+        key = text, self._given("vehicle", "speed", *READING_FLAGS), "roads"
+        graph = self.once(key, partial(self._load_roads, text))
         is_timed = any("travel_time" in edge for _, _, edge in graph.edges(data=True))
         if self.cost == "travel_time" and not is_timed:
             raise InputError(
@@ -197,4 +263,13 @@ class Inputs:
                     ".",
                 ),
             )
-        return RoadNetwork(graph, **self._given(*NETWORK_FLAGS))
+        options = self._given(*NETWORK_FLAGS)
+        if self.offroad is not None:
+            unit = self.unit or UNITS.get(self.cost or "length", "")
+            options["offroad"] = parse_cost(self.offroad, unit, "offroad")
+        return RoadNetwork(graph, **options)
+
+    def _load_roads(self, text: str) -> Any:
+        tell("Reading the roads in ", FileName(text))
+        load = partial(load_roads, fallback_crs=self.crs, **self._given("vehicle", "speed", "bbox"))
+        return self._settings.read(File.parse(text), load, TEXT_FLAGS)

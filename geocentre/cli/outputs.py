@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
@@ -38,6 +39,7 @@ class Outputs:
     out: str | None
     is_table: bool
     areas: list[float | str] | None = None
+    notes: Sequence[str] = ()
 
     @property
     def is_drawn(self) -> bool:
@@ -60,6 +62,10 @@ class Outputs:
                 " heads a map or a figure.",
                 remedy=("Add ", Argument("map"), " or ", Argument("plot"), ", or drop it."),
             )
+        if self.notes and self.map is None:
+            raise InputError(
+                Argument("notes"), " go in the report.", remedy=("Add ", Argument("map"), ".")
+            )
         out = File.parse(self.out or "")
         if self.areas is not None and Path(out.path).suffix.lower() != ".gpkg":
             raise InputError(
@@ -78,13 +84,15 @@ class Outputs:
     def report(self, result: Result) -> str:
         return as_json(result) if self.json else str(result)
 
-    def write(self, result: Result) -> None:
-        """Save the files. The others stay drafts until --out is in place."""
+    def write(self, result: Result, **page: Any) -> None:
+        """Save the files, which stay drafts until --out is done. `page` goes to `to_html`."""
+        if self.notes:
+            page["notes"] = "\n\n".join(self.notes)
         with ExitStack() as stack:
             paths = self._side_files.items()
             drafts = {flag: stack.enter_context(replacing(path)) for flag, path in paths}
             if self.map is not None:
-                result.to_html(drafts["map"], title=self.title)
+                result.to_html(drafts["map"], title=self.title, **page)
             if self.plot is not None:
                 save_figure(result, drafts["plot"], self.title)
             if self.json_to is not None:

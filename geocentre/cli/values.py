@@ -105,3 +105,9 @@ def three_columns(text: str) -> list[str]:
     if len(set(names)) != 3 or len(names) != 3:
         raise ValueError(f"{text!r} is not three different columns: the demand, site and cost.")
     return names
+
+
+def condition(text: str) -> str:
+    if "=" not in text[1:]:
+        raise ValueError(f"{text!r} is not a column and its values, such as type=Fire,Rescue.")
+    return text

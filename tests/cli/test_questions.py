@@ -9,6 +9,7 @@ import pytest
 
 import geocentre as gc
 from geocentre import study
+from geocentre.messages import Argument, Message
 from tests.cli.shell import HOMES, ROADS, STATIONS, figures, folder, refusal, run
 
 FLAT = f"{HOMES} --metric euclidean"
@@ -87,7 +88,7 @@ def test_a_refusal_speaks_of_flags(command, message):
 
 def test_running_out_of_time_with_no_plan_is_a_plain_message_and_status_3(monkeypatch):
     def run_out(**_):
-        raise TimeoutError("No plan was found. Raise time_limit.")
+        raise TimeoutError(Message("No plan was found. Raise ", Argument("time_limit"), "."))
 
     monkeypatch.setattr(study, "solve", run_out)
     result = run(f"solve {FLAT} -p 1")
