@@ -10,6 +10,8 @@ from geocentre.cli.files import File, name_files
 from geocentre.cli.job import Job, JobCommand, share_of
 from geocentre.cli.messages import plain_messages, tell
 from geocentre.cli.outputs import Result
+from geocentre.cli.running import run_study
+from geocentre.cli.wording import Keys
 from geocentre.errors import InputError
 from geocentre.messages import Argument
 from geocentre.problem import arguments
@@ -125,6 +127,22 @@ def compare(sites: tuple[str, ...], standard: Any, **given: Any) -> Job:
 
     job = Job(score_each, given | {"sites": name_files(sites)}, is_table=True)
     return job
+
+
+@main.command()
+@click.argument("file", metavar="STUDY.toml")
+def run(file: str) -> None:
+    """Run the options of a study file, and write a report that compares them.
+
+    The keys of the file are the flags of the other commands, with demand for DEMAND. Those at the
+    top serve every option that can take them. Paths are relative to the file.
+
+    \b
+    Example:
+      geocentre run data/coquimbo.toml
+    """
+    with plain_messages(Keys):
+        run_study(file, main.commands)
 
 
 @main.command()

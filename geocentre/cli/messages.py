@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from geocentre.cli.wording import voice_of
+from geocentre.cli.wording import Flags, voice_of
 from geocentre.errors import GeocentreWarning, InfeasibleError, InputError
 from geocentre.messages import Message, Text, message_of, speaking
 
@@ -20,13 +20,13 @@ class Refusal(click.ClickException):
 
 
 class NoAnswer(click.ClickException):
-    """The input is sound, but time ran out before any plan was found."""
+    """The input is sound, but time ran out before any plan was found, or an option failed."""
 
     exit_code = 3
 
 
 @contextmanager
-def plain_messages() -> Iterator[None]:
+def plain_messages(kind: type[Flags] = Flags) -> Iterator[None]:
     """Show each warning as one line, and an error that the user can mend without its traceback."""
     shown = set()
 
@@ -36,7 +36,7 @@ def plain_messages() -> Iterator[None]:
             shown.add(line)
             tell(f"Warning: {line}")
 
-    with warnings.catch_warnings(), speaking(voice_of(click.get_current_context())):
+    with warnings.catch_warnings(), speaking(voice_of(click.get_current_context(), kind)):
         warnings.simplefilter("always", GeocentreWarning)
         warnings.showwarning = show_warning
         try:

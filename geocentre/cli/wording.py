@@ -68,6 +68,27 @@ class Flags(Voice):
         return f"geocentre {name}"
 
 
+class Keys(Flags):
+    """For a study file, whose keys are the flags' names.
+
+    >>> Keys({"max_cost": "--max-cost"}).say(Argument("max_cost", "9 min"))
+    'max-cost = "9 min"'
+    """
+
+    def argument(self, part: Argument) -> str:
+        return self.command(*part.values) if part.name == "command" else super().argument(part)
+
+    def setting(self, flag: str, value: str | None = None) -> str:
+        key = flag.lstrip("-").lower()
+        if value is None:
+            return key
+        is_number = value.replace(".", "", 1).isdecimal()
+        return f"{key} = {value if is_number else json.dumps(value, ensure_ascii=False)}"
+
+    def command(self, name: str) -> str:
+        return self.setting("command", name)
+
+
 @dataclass
 class Dialog(Flags):
     """For a program that runs the command line behind a dialog, such as the QGIS plugin.
@@ -110,13 +131,13 @@ def flags_of(command: click.Command) -> dict[str, str]:
     }
 
 
-def voice_of(context: click.Context) -> Flags:
+def voice_of(context: click.Context, kind: type[Flags] = Flags) -> Flags:
     """The voice for whoever started the running command."""
     group = context.find_root().command
     commands = [*getattr(group, "commands", {}).values(), context.command]
     flags = {name: flag for command in commands for name, flag in flags_of(command).items()}
-    if not (described := os.environ.get("GEOCENTRE_DIALOG")):
-        return Flags(flags)
+    if kind is not Flags or not (described := os.environ.get("GEOCENTRE_DIALOG")):
+        return kind(flags)
     dialog = json.loads(described)
     return Dialog(flags, *(dialog.get(key, {}) for key in ("labels", "choices", "files")))
 
