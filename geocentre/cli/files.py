@@ -9,8 +9,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
-import pandas as pd
-
 from geocentre.errors import InputError
 from geocentre.io.files import datasets
 from geocentre.io.files.options import Options
@@ -154,11 +152,3 @@ def _is_plainly_utf8(file: File) -> bool:
             return not codecs.getincrementaldecoder("utf-8")().decode(stream.read(2**20)).isascii()
     except (OSError, UnicodeDecodeError):
         return False
-
-
-def column_meant(name: str | None, frame: pd.DataFrame) -> str | None:
-    """Forgive a column's letter case, where that leaves no doubt."""
-    if name is None or name in frame.columns:
-        return name
-    alike = [each for each in frame.columns if str(each).casefold() == name.strip().casefold()]
-    return alike[0] if len(alike) == 1 else name

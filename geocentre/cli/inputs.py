@@ -9,9 +9,10 @@ from typing import Any, Literal, TypeVar
 import pandas as pd
 
 from geocentre.cli.costs import cost_matrix, labelled
-from geocentre.cli.files import File, Settings, column_meant
+from geocentre.cli.files import File, Settings
 from geocentre.cli.messages import tell
 from geocentre.cli.where import rows_where
+from geocentre.columns import name_meant
 from geocentre.errors import InputError, suggest
 from geocentre.io.files.paths import existing_path
 from geocentre.io.gis.bbox import parse_bbox
@@ -149,7 +150,7 @@ class Inputs:
     def read_wards(self) -> pd.DataFrame | str | None:
         """What `by` names: a file of polygons, or else a column of the demand."""
         demand = self._read_layer(File.parse(self.demand))
-        if (column := column_meant(self.by, demand)) is None or column in demand.columns:
+        if (column := name_meant(self.by, demand.columns)) is None or column in demand.columns:
             return column
         if not self._ward_files:
             raise InputError(
@@ -226,7 +227,7 @@ class Inputs:
         return frame if column is None else labelled(frame, column, file)
 
     def _weight_of(self, demand: pd.DataFrame) -> str | None:
-        weight = column_meant(self.weight, demand)
+        weight = name_meant(self.weight, demand.columns)
         if weight is None and demand.attrs.get("is_raster"):
             tell(
                 "Each cell is weighted by its value. To count cells equally, add ",

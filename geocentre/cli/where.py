@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from geocentre.cli.files import File, column_meant
+from geocentre.cli.files import File
+from geocentre.columns import name_meant
 from geocentre.errors import InputError, attach_caveats, suggest
 from geocentre.ids import ABSENT, folded, match_ids
 from geocentre.messages import Argument, FileName, Message, joined
@@ -11,7 +12,7 @@ from geocentre.messages import Argument, FileName, Message, joined
 def rows_where(frame: pd.DataFrame, condition: str, file: File) -> pd.DataFrame:
     """Values match as ids do. One that no row has is refused, since it is probably a slip."""
     name, _, listed = (part.strip() for part in condition.partition("="))
-    column, said = column_meant(name, frame), Argument("where", condition)
+    column, said = name_meant(name, frame.columns), Argument("where", condition)
     if column not in frame.columns:
         raise InputError(
             FileName(str(file)),
