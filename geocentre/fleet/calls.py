@@ -1,14 +1,15 @@
 """The calls that a fleet must answer: drawn at random, or taken from a log."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from geocentre.space import Floats, Ints
+from geocentre.space import Bools, Floats, Ints
 
 HOURS = 24
 TASK_DEVIATION = 0.5  # of the mean time on task
+BREAK = 20  # times the gap between calls that nine in ten are within
 
 Seed = tuple[int, int]
 """The caller's seed, and which of its independent streams to draw from."""
@@ -46,9 +47,6 @@ class Stream:
         """Each row's calls in a unit of time."""
         return self.per_day / self.day * self.weights / self.weights.sum()
 
-    def busier(self, factor: float) -> "Stream":
-        return replace(self, per_day=self.per_day * factor)
-
     def draw(self, count: int, seed: Seed) -> Calls:
         """The first `count` calls from a midnight. A longer draw begins with the same calls."""
         when, where, task, trip = np.random.default_rng(seed).spawn(4)
@@ -59,6 +57,21 @@ class Stream:
         row = np.searchsorted(shares / shares[-1], where.random(count), side="right")
         on_task = draw_tasks(self.on_task[row], task)
         return Calls(days * self.day, row, on_task, draw_slowness(self.scatter, count, trip))
+
+
+@dataclass(frozen=True)
+class Log:
+    """Recorded calls, one from each row that has a time. Their clock starts at the first."""
+
+    calls: Calls
+    day: float
+    duration: float
+    """Less any stretch that the log seems not to cover."""
+    weights: Floats
+    """What each call counts for in the figures. All of them keep a vehicle busy."""
+    hour: Ints
+    n_searched: int = 0
+    """So many of the first calls served to choose the fleet. They count in no figure."""
 
 
 def draw_tasks(means: Floats, rng: np.random.Generator) -> Floats:
@@ -73,12 +86,22 @@ def draw_slowness(scatter: Floats | None, count: int, rng: np.random.Generator) 
     return scatter[(rng.random(count) * len(scatter)).astype(np.int64)]
 
 
-def reshuffled(log: Calls, count: int, seed: Seed) -> Calls:
+def reshuffled(log: Calls, day: float, count: int, seed: Seed) -> Calls:
     """A bootstrap of a log: its rhythm over and over, with the rest drawn from all its calls."""
     rng, gaps = np.random.default_rng(seed), np.diff(log.received)
     drawn, trips = rng.integers(len(log.row), size=(2, count))
-    received = np.cumsum(np.resize(gaps, count))
+    received = np.cumsum(np.resize(np.where(are_breaks(gaps, day), 0, gaps), count))
     return Calls(received, log.row[drawn], log.on_task[drawn], log.slowness[trips])
+
+
+def are_breaks(gaps: Floats, day: float) -> Bools:
+    """Which times between calls are too long to be chance: a missing month, or a wrong year.
+
+    >>> are_breaks(np.array([1.0] * 20 + [23, 500]), day=24).nonzero()[0].tolist()
+    [21]
+    """
+    usual = np.quantile(gaps, 0.9, method="lower") if len(gaps) else 0
+    return gaps > max(day, BREAK * usual)
 
 
 def _follow_the_hours(days: Floats, hourly: Floats) -> Floats:

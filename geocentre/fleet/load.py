@@ -53,7 +53,7 @@ def _islands(reaches: Bools) -> Iterator[Bools]:
     """The groups of stations that share calls with no other group."""
     left = reaches.any(axis=0)
     while left.any():
-        island = np.arange(len(left)) == left.argmax()
+        island = np.arange(reaches.shape[1]) == left.argmax()
         while ((grown := reaches[reaches[:, island].any(axis=1)].any(axis=0)) != island).any():
             island = grown
         yield island

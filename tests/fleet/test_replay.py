@@ -89,7 +89,7 @@ def test_drawn_calls_follow_the_weights_the_hours_and_the_time_on_task():
 
 def test_a_reshuffled_log_keeps_its_rhythm_and_each_places_task():
     log = Calls(np.array([5.0, 6, 9]), np.arange(3), np.array([10.0, 20, 30]), np.ones(3))
-    calls = reshuffled(log, 50, (0, 1))
+    calls = reshuffled(log, 24, 50, (0, 1))
     assert np.diff(calls.received)[:4].tolist() == [3, 1, 3, 1]
     assert (calls.on_task == 10 * (calls.row + 1)).all()
 
