@@ -87,7 +87,7 @@ def calibrate(
         checks.refuse_too_few(records, layer)
         held_out = fitting.hold_out(records)
         checks.warn_of_doubts(records, held_out)
-    fit = _fit(records, held_out, site_layer)
+    fit = _fit(records, held_out, site_layer, knows_sites=site is not None)
     results = {
         "modelled": records.modelled,
         "fitted": fitting.fitted_times(records, fit.line),
@@ -98,7 +98,7 @@ def calibrate(
     return Calibration(metric, fit, table, (*caveats_in(layer.frame.attrs), *caveats))
 
 
-def _fit(records: Records, held_out: fitting.HeldOut, sites: Layer) -> Fit:
+def _fit(records: Records, held_out: fitting.HeldOut, sites: Layer, knows_sites: bool) -> Fit:
     rows, used = fitting.shuffled(records), records.used
     line, drawn = fitting.fit_line(records, rows), rows[:MOST_DRAWN]
     fitted = fitting.fitted_times(records, line)
@@ -116,6 +116,7 @@ def _fit(records: Records, held_out: fitting.HeldOut, sites: Layer) -> Fit:
         sample=Sample(records.trip[drawn], records.seconds[drawn]),
         set_aside=records.counts_set_aside(),
         odd_sites=tuple(fitting.odd_sites(records, fitted, [label.name for label in labels])),
+        knows_sites=knows_sites,
     )
 
 

@@ -98,6 +98,8 @@ class Fit:
     sample: Sample
     set_aside: Mapping[str, int]
     odd_sites: tuple[OddSite, ...]
+    knows_sites: bool
+    """Whether the records said which site answered."""
 
     @property
     def basis(self) -> str:

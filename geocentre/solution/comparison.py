@@ -24,6 +24,7 @@ from geocentre.solution.options import Option, options_of
 from geocentre.solution.outcome import Outcome
 from geocentre.solution.printing import as_html, as_text, caveat_lines
 from geocentre.solution.report import against_baseline, curves_of, report_of
+from geocentre.solution.same_calls import on_unseen_calls, unlike_calls
 from geocentre.solution.scenes import coloured, scenes_of
 from geocentre.solution.solution import Solution, json_ready
 from geocentre.solution.summary import basis_of, in_brief
@@ -60,7 +61,7 @@ def compare(
     [8.0, 0.5, 3.0, 1.0]
     """
     _check_plans(plans)
-    outcomes = _in_one_unit([plan._outcome for plan in plans.values()], standard)
+    outcomes = on_unseen_calls(_in_one_unit([plan._outcome for plan in plans.values()], standard))
     if standard is not None:
         # Each plan keeps its own allowance for rounding, so its share is the same as on its own.
         standards = [o.question.terms.standard(standard, "standard") for o in outcomes]
@@ -159,7 +160,7 @@ class Comparison(Mappable):
             texts.append(f"The plans are not measured alike: {_by_whom(measures)}.")
         if len(set(judges.values())) > 1:
             texts.append(f"Shares and curves are not judged alike: {_by_whom(judges)}.")
-        return texts
+        return [*texts, *unlike_calls(self._outcomes)]
 
     def _words(self) -> tuple[str, list[Line]]:
         baseline, *others = self._options

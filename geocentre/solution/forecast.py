@@ -35,7 +35,7 @@ class ScatterForecast:
 
     @property
     def basis(self) -> str:
-        return f"the scatter of {self.fit.basis}, if each place's own centre is free to answer"
+        return f"the scatter of {self.fit.basis}"
 
     def chances(self, limit: float) -> Floats:
         return self.fit.scatter.chance(self.rows.assignment.cost, limit)

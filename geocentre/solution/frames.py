@@ -7,6 +7,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 import pandas as pd
 from geopandas import GeoDataFrame, GeoSeries
+from numpy.typing import ArrayLike
 
 from geocentre.columns import BACKUP_COLUMNS, CENTRE_COLUMNS, DEMAND_COLUMNS, make_way
 from geocentre.goals.question import Standard
@@ -160,18 +161,22 @@ class SiteRows(NamedTuple):
         return SiteRows(self.rows.iloc[positions], self.are_existing, points, names)
 
 
-def centres_table(parts: list[SiteRows], totals: Totals) -> GeoDataFrame:
+def centres_table(
+    parts: list[SiteRows], totals: Totals, more: Mapping[str, ArrayLike]
+) -> GeoDataFrame:
     frames = [part.rows.reset_index(drop=True) for part in parts]
     if len(frames) > 1:
         frames = [frame.astype(_types_that_allow_gaps(frame)) for frame in frames]
     table = pd.concat(frames, ignore_index=True).infer_objects()
-    table = table.rename(columns=make_way(table.columns, ["centre", *CENTRE_COLUMNS, "geometry"]))
+    results = "centre", *CENTRE_COLUMNS, *more, "geometry"
+    table = table.rename(columns=make_way(table.columns, results))
     table = table.assign(
         source=pd.Series([label for part in parts for label in part.rows.index], dtype=object),
         existing=np.concatenate([np.full(len(part.rows), part.are_existing) for part in parts]),
         radius=totals.radius[:-1],
         served=totals.rows[:-1],
         served_weight=totals.weight[:-1],
+        **more,
     )
     table["source"] = table["source"].infer_objects()
     points = pd.concat([part.points for part in parts], ignore_index=True)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from geopandas import GeoDataFrame
 
+from geocentre.fleet.simulated import Simulated
 from geocentre.goals.question import Mark, Question, Standard
 from geocentre.metrics.base import Outlines
 from geocentre.metrics.fit import Fit
@@ -60,6 +61,10 @@ class Outcome:
     fit: Fit | None = None
     """What the records showed, if the costs are calibrated."""
     forecast: Forecast | None = None
+
+    @property
+    def simulated(self) -> Simulated | None:
+        return self.forecast if isinstance(self.forecast, Simulated) else None
 
     @property
     def reported(self) -> Demand:
@@ -123,7 +128,8 @@ class Outcome:
     @cached_property
     def centres(self) -> GeoDataFrame:
         parts = [self.existing.take(self._open_positions), self.new]
-        return frames.centres_table([part for part in parts if part.names], self.totals)
+        more = self.simulated.by_station if self.simulated else {}
+        return frames.centres_table([part for part in parts if part.names], self.totals, more)
 
     @cached_property
     def closed(self) -> GeoDataFrame:

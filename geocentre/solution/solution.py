@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import pandas as pd
 from geopandas import GeoDataFrame, GeoSeries
@@ -19,6 +19,7 @@ from geocentre.goals.question import Goal
 from geocentre.io.writing.layers import write_layers
 from geocentre.maps.scene import Atlas, Scene
 from geocentre.messages import Call, Message
+from geocentre.solution import fleet_words
 from geocentre.solution.caveats import own_caveats
 from geocentre.solution.drawing import Mappable
 from geocentre.solution.outcome import Outcome
@@ -247,7 +248,8 @@ class Solution(Mappable):
         outcome = self._outcome
         service, centres, closed = outcome.service, outcome.centres, outcome.closed
         names = "method objective radius unit lower_bound gap optimal guarantee mean caveats"
-        open_sites = centres[list(CENTRE_COLUMNS)].assign(
+        run = outcome.simulated
+        open_sites = centres[[*CENTRE_COLUMNS, *(run.by_station if run else ())]].assign(
             x=centres.geometry.x,
             y=centres.geometry.y,
             name=[station.name for station in stations],
@@ -262,6 +264,7 @@ class Solution(Mappable):
                 "standard": outcome.standard and outcome.standard.cost,
                 "share": service.share,
                 **({} if service.expected is None else {"expected_share": service.expected}),
+                **({"simulation": fleet_words.as_dict(outcome, run)} if run else {}),
                 "witnesses": list(self.witnesses),
                 "centres": open_sites.reset_index().to_dict("records"),
                 "closed": [
@@ -271,8 +274,9 @@ class Solution(Mappable):
             }
         )
 
-    def _with_caveats(self, caveats: Sequence[str]) -> Solution:
-        return Solution(replace(self._outcome, caveats=(*self._outcome.caveats, *caveats)))
+    def _with_caveats(self, caveats: Sequence[str]) -> Self:
+        outcome = replace(self._outcome, caveats=(*self._outcome.caveats, *caveats))
+        return replace(self, _outcome=outcome)
 
     @property
     def _n_new(self) -> int:

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Iterator, Mapping
 
-from geocentre.solution import rules
+from geocentre.solution import fleet_words, rules
 from geocentre.solution.names import place_name
 from geocentre.solution.outcome import Outcome
 from geocentre.solution.service import Service
 from geocentre.space import NO_CENTRE, Assignment
+from geocentre.times.durations import seconds_in
 from geocentre.units import format_cost, format_count, format_number, format_share
 from geocentre.words.account import Account, Headline, Line, Written
 from geocentre.words.text import format_against, one_line
@@ -19,7 +20,7 @@ NONE = Written("none")
 def account_of(outcome: Outcome, caveats: tuple[str, ...]) -> Account:
     weight_name = outcome.question.terms.weight_name
     before = outcome.service_before
-    return Account(
+    account = Account(
         title=_title(outcome),
         measure=outcome.measure + (f", weighted by {weight_name}" if weight_name else ""),
         headlines=tuple(headlines(outcome, figures_of(outcome, before) if before else {})),
@@ -34,13 +35,17 @@ def account_of(outcome: Outcome, caveats: tuple[str, ...]) -> Account:
         caveats=caveats,
         before_name="before" if outcome.rules.capacity is None else "before, with no capacities",
     )
+    return (
+        fleet_words.amended(account, outcome, outcome.simulated) if outcome.simulated else account
+    )
 
 
 def standard_label(outcome: Outcome) -> str:
     assert outcome.standard is not None
     words = [outcome.fit and "typical", outcome.backup_name, outcome.fit and "time", "within"]
     within = " ".join(filter(None, words)).capitalize()
-    return f"{within} {format_cost(outcome.standard.cost, outcome.unit)}"
+    free = " if always free" * bool(outcome.simulated)
+    return f"{within} {format_cost(outcome.standard.cost, outcome.unit)}{free}"
 
 
 def expected_label(outcome: Outcome) -> str:
@@ -49,9 +54,13 @@ def expected_label(outcome: Outcome) -> str:
 
 
 def basis_of(*outcomes: Outcome) -> list[Line]:
-    """What the expected shares of these plans rest on, if they show any."""
+    """What these plans' figures rest on: any estimate, and in times a vehicle that is free."""
     bases = dict.fromkeys(o.forecast.basis for o in outcomes if o.forecast and o.standard)
-    return [Line("Expected share", f"An estimate, from {basis}") for basis in bases]
+    lines = [Line("Expected share", f"An estimate, from {basis}") for basis in bases]
+    if any(seconds_in(o.unit) and not o.simulated for o in outcomes):
+        unless = ", where it is not simulated" * any(o.simulated for o in outcomes)
+        lines.append(Line("Assumes", f"a station's vehicle is always free{unless}"))
+    return lines
 
 
 def figures_of(outcome: Outcome, service: Service) -> dict[str, Written]:
@@ -101,6 +110,8 @@ def in_brief(outcome: Outcome, service: Service) -> str:
 
 def quality(outcome: Outcome) -> str:
     claim, question = outcome.claim, outcome.question
+    if outcome.simulated:
+        return fleet_words.quality(outcome)
     if claim.lower_bound is None:
         return "the sites are scored as given"
     if claim.optimal:
