@@ -1,6 +1,7 @@
 """Site p facilities so that the worst-served place is served as well as possible."""
 
 from geocentre.calibration.metric import Calibration, calibrate
+from geocentre.deployment.questions import deploy, simulate
 from geocentre.errors import GeocentreWarning, InfeasibleError, InputError
 from geocentre.goals.mean import Mean
 from geocentre.goals.percentile import Percentile
@@ -15,6 +16,7 @@ from geocentre.metrics.great_circle import GreatCircle
 from geocentre.metrics.matrix import CostMatrix
 from geocentre.metrics.road import RoadNetwork
 from geocentre.solution.comparison import Comparison, compare
+from geocentre.solution.simulation import Simulation
 from geocentre.solution.solution import Solution
 from geocentre.solution.sweep import Sweep
 from geocentre.study import cover, evaluate, solve, sweep
@@ -33,6 +35,7 @@ __all__ = [
     "Mean",
     "Percentile",
     "RoadNetwork",
+    "Simulation",
     "Solution",
     "Sweep",
     "Within",
@@ -40,9 +43,11 @@ __all__ = [
     "calibrate",
     "compare",
     "cover",
+    "deploy",
     "evaluate",
     "read_layer",
     "read_roads",
+    "simulate",
     "solve",
     "sweep",
 ]

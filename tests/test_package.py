@@ -27,6 +27,7 @@ def test_the_public_names_are_the_documented_ones():
         *("solve", "evaluate", "cover", "sweep", "read_layer", "read_roads", "Solution", "Sweep"),
         *("GreatCircle", "Geodesic", "Euclidean", "RoadNetwork", "CostMatrix", "CostFunction"),
         *("compare", "Comparison"),
+        *("simulate", "deploy", "Simulation"),
         *("InputError", "InfeasibleError", "GeocentreWarning"),
         *(
             "Worst",
