@@ -147,9 +147,12 @@ def run(file: str) -> None:
 
 @main.command()
 @click.argument("out", metavar="OUT.zip")
+@flags.flag("--email ADDRESS", "To publish the plugin: whom its users may write to.")
+@flags.flag("--tracker URL", "To publish it: where faults are reported.")
+@flags.flag("--repository URL", "To publish it: where its source is.")
 @plain_messages()
-def qgis(out: str) -> None:
-    """Write the QGIS plugin, which runs this installation of geocentre.
+def qgis(out: str, **addresses: str | None) -> None:
+    """Write the QGIS plugin. It carries geocentre, so it can be passed on.
 
     \b
     Example:
@@ -157,7 +160,7 @@ def qgis(out: str) -> None:
     """
     from geocentre.qgis.archive import write_plugin
 
-    write_plugin(out)
+    write_plugin(out, **addresses)
     tell(f"Wrote {out}. In QGIS, choose Plugins > Manage and Install Plugins > Install from ZIP.")
 
 

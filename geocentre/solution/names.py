@@ -19,6 +19,8 @@ ABOUT_SITES = re.compile(r"station|site|facility|company|unit|depot|base", re.IG
 IDENTIFIER = re.compile(r"(?i:(?:^|[\W_])(?:id|no|nr|num|number|code|ref))\d*$|(?:ID|Id)\d*$")
 # The 4 of "Fire Company 4", or the B of "Station B".
 OWN_MARK = re.compile(r"(?<![\w.'’-])(\d{1,3}|[A-Z])(?![\w.'’-])")
+# Labels that only count the rows. The QGIS plugin labels them by "feature".
+COUNTERS = (None, "centre", "feature", "feature_")
 ROWS_LOOKED_AT = 2000
 
 
@@ -111,7 +113,7 @@ def _spare_names(sample: pd.DataFrame, rows: pd.DataFrame) -> list[OwnName]:
         if not is_id and all(re.search(r"[^\W\d_]", _text(value)) for value in sample[column]):
             return [OwnName(_text(value), _is_about_sites(column)) for value in rows[column]]
     ids = [rows[name] for name in distinct if IDENTIFIER.search(str(name)) or _is_about_sites(name)]
-    if rows.index.name not in (None, "centre"):
+    if rows.index.name not in COUNTERS:
         ids.append(rows.index.to_series())
     if not ids:
         return [OwnName("")] * len(rows)

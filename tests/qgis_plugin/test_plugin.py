@@ -1,75 +1,22 @@
 """The plugin, installed in a fresh profile of the real QGIS, gives the library's answers."""
 
-import ast
 import json
-import os
-import shutil
-import subprocess
-import sys
-import zipfile
-from pathlib import Path
 
 import geopandas as gpd
-import numpy as np
 import pandas as pd
+import pyogrio
 import pytest
-import rasterio
-from click.testing import CliRunner
 
 import geocentre as gc
 from geocentre.cli import main
-
-QGIS_PYTHON = "/usr/bin/python3"
-QGIS_BINDINGS = Path("/usr/lib/python3/dist-packages/qgis")
-# Debian's qgis_process is a wrapper that adds a flag which the program then rejects.
-QGIS_PROCESS = shutil.which("qgis_process.bin") or shutil.which("qgis_process")
-
-
-@pytest.fixture(scope="module")
-def folder(tmp_path_factory, sample):
-    folder = tmp_path_factory.mktemp("qgis") / "a user's földer"
-    (folder / "tmp").mkdir(parents=True)
-    shutil.copy(sample / "coquimbo.gpkg", folder)
-    grid = {"crs": "EPSG:4326", "transform": rasterio.Affine(0.01, 0, -71.3, 0, -0.01, -29.9)}
-    shape = {"width": 2, "height": 2, "count": 1, "dtype": "float32"}
-    with rasterio.open(folder / "people.tif", "w", **grid, **shape) as raster:
-        raster.write(np.array([[[5, 0], [99, 7]]], "float32"))
-    assert CliRunner().invoke(main, ["qgis", str(folder / "geocentre.zip")]).exit_code == 0
-    return folder
-
-
-def in_qgis(command, folder):
-    own = {
-        "QT_QPA_PLATFORM": "offscreen",
-        "QGIS_CUSTOM_CONFIG_PATH": str(folder / "profile"),
-        "XDG_CONFIG_HOME": str(folder / "config"),
-        "TMPDIR": str(folder / "tmp"),
-        "PATH": os.defpath,  # Embedded in QGIS, Python finds its library by PATH.
-    }
-    options = {"cwd": folder, "env": os.environ | own, "capture_output": True, "text": True}
-    done = subprocess.run(command, timeout=280, **options)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
-
-
-def test_the_archive_imports_only_qgis_and_the_standard_library_of_python_3_8(folder):
-    with zipfile.ZipFile(folder / "geocentre.zip") as archive:
-        assert {name.partition("/")[0] for name in archive.namelist()} == {"geocentre_qgis"}
-        sources = [archive.read(name) for name in archive.namelist() if name.endswith(".py")]
-    nodes = [node for code in sources for node in ast.walk(ast.parse(code, feature_version=(3, 8)))]
-    modules = {node.module for node in nodes if isinstance(node, ast.ImportFrom) and not node.level}
-    modules |= {each.name for node in nodes if isinstance(node, ast.Import) for each in node.names}
-    roots = {module.partition(".")[0] for module in modules}
-    assert roots - sys.stdlib_module_names == {"qgis", "processing"}
+from tests.qgis_plugin.outside import QGIS_PROCESS, in_qgis, seen_in_qgis
+from tests.release.promises import broken, newly_required
+from tests.release.record_0_2 import FILES
 
 
 def test_the_plugin_gives_the_librarys_answers_in_qgis(folder, sample):
     """One test, so that parallel workers do not each start QGIS. The checks are those below."""
-    if not (QGIS_PROCESS and QGIS_BINDINGS.exists()):
-        pytest.skip("Debian's qgis and python3-qgis are not installed")
-    in_qgis([QGIS_PYTHON, str(Path(__file__).with_name("inside_qgis.py"))], folder)
-    seen = json.loads((folder / "seen.json").read_text())
-    assert not {use: error for use, error in seen.items() if isinstance(error, str)}
+    seen = seen_in_qgis("studies", folder)
     city = sample / "coquimbo.gpkg"
     demand, stations = (gc.read_layer(city, layer=name) for name in ("demand", "stations"))
 
@@ -81,9 +28,15 @@ def test_the_plugin_gives_the_librarys_answers_in_qgis(folder, sample):
     check_layers_are_taken_as_qgis_sees_them(seen["evaluate"])
     assert [row["value"] for row in seen["raster"]["SERVED"]["rows"]] == [5, 7]
     assert sum(row["served_weight"] for row in seen["raster"]["CENTRES"]["rows"]) == 12
+    assert "takes the place of “Demand”" in seen["raster"]["log"]
+    check_an_extract_is_read_with_its_speeds(seen["extract"])
+    (row,) = pd.read_csv(seen["layer_removed_meanwhile"]["TABLE"]).itertuples()
+    assert (row.radius, row.goal) == (pytest.approx(2000, 0.01), "Best for the worst-served place")
+    check_no_input_is_overwritten(seen["overwriting"], folder)
+    check_released_ids_stay(seen["released_ids"])
     check_cover(seen["cover"], demand)
     check_comparison(seen["compare"], demand, stations)
-    check_sweep_by_qgis_process(folder, demand)
+    check_sweep_by_qgis_process(folder)
     check_errors_are_in_the_dialogs_terms(seen["errors"])
     check_every_flag_is_the_command_lines(seen["flags"])
     assert seen["cancel"]["children"]
@@ -112,8 +65,11 @@ def check_siting_by_road(seen, demand, stations, graph):
             assert centre["colour"] in colours
     assert seen["CENTRES"]["labels"] == "centre_name"
     assert seen["order"] == ["Centres", "Demand served", "Service areas"]
-    assert all(text in seen["log"] for text in ("proven optimal", *plan.caveats))
-    assert seen["CAVEATS"].splitlines() == list(plan.caveats)
+    caveats = seen["CAVEATS"].splitlines()
+    assert len(caveats) == len(plan.caveats) > 0
+    assert [seen["log"].count(text) for text in caveats] == [1] * len(caveats)
+    assert "proven optimal" in seen["log"]
+    assert not [word for word in (".gpkg", ".html", "='", " --") if word in seen["log"]]
     assert seen["progress"] == sorted(seen["progress"])
     assert len(set(seen["progress"])) > 10
 
@@ -135,6 +91,27 @@ def check_layers_are_taken_as_qgis_sees_them(seen):
     assert seen["SERVED"]["crs"] == "EPSG:3857"
 
 
+def check_an_extract_is_read_with_its_speeds(seen):
+    assert (seen["RADIUS"], seen["COST_UNIT"]) == (pytest.approx(1113 / 10, 0.01), "s")
+    assert seen["SHARE_WITHIN"] == 0.5
+    assert "feature" not in seen["CENTRES"]["legend"][0]
+
+
+def check_no_input_is_overwritten(seen, folder):
+    for case in "file", "no suffix", "link", "layer", "first layer":
+        assert "would overwrite the input" in seen[case], case
+    assert "“Demand served” would overwrite the output “Centres”" in seen["each other"]
+    before, after = (pyogrio.list_layers(folder / name) for name in ("coquimbo.gpkg", "own.gpkg"))
+    assert set(after[:, 0]) == {*before[:, 0], "plan"}
+
+
+def check_released_ids_stay(seen):
+    promised = json.loads((FILES / "promises.json").read_text())["plugin"]
+    assert list(broken(promised, seen)) == []
+    then, now = ({key: each[key]["parameters"] for key in each} for each in (promised, seen))
+    assert list(newly_required(then, now)) == []
+
+
 def check_cover(seen, demand):
     assert seen["NEW_CENTRES"] == gc.cover(demand, 3000, share=0.9, weight="population").objective
     assert set(table(seen["AREAS"])["cost"]) == {1000, 3000}
@@ -147,22 +124,26 @@ def check_comparison(seen, demand, stations):
     pd.testing.assert_frame_equal(table(seen["TABLE"]), expected, check_dtype=False)
 
 
-def check_sweep_by_qgis_process(folder, demand):
-    parameters = "DEMAND=coquimbo.gpkg|layername=demand", "P=1-3", "TABLE=sweep.csv"
+def check_sweep_by_qgis_process(folder):
+    """With a raster in place of the demand, which is shown as required."""
+    parameters = "RASTER=people.tif", "P=1-2", "TABLE=sweep.csv"
     in_qgis([QGIS_PROCESS, "plugins", "enable", "geocentre_qgis"], folder)
     in_qgis([QGIS_PROCESS, "run", "geocentre:sweep", "--", *parameters], folder)
-    expected = gc.sweep(demand, [1, 2, 3]).table["radius"].tolist()
+    expected = (
+        gc.sweep(gc.read_layer(folder / "people.tif"), [1, 2], weight="value")
+        .table["radius"]
+        .tolist()
+    )
     assert pd.read_csv(folder / "sweep.csv")["radius"].tolist() == pytest.approx(expected)
 
 
 def check_errors_are_in_the_dialogs_terms(errors):
-    assert errors["from geocentre"] == (
-        "“Place centres” = “At road junctions” applies only along roads. Add “Roads”, or drop it."
-    )
-    assert "“Demand” and “Demand raster” are alternatives" in errors["alternatives"]
+    assert "“Place centres” = “At road junctions”" in errors["from geocentre"]
+    assert "“Roads”" in errors["from geocentre"]
+    assert "“Standard”" in errors["mistyped"]
+    assert "“Turnout time” and “Turnout time field” are alternatives" in errors["alternatives"]
     assert "needs a “Standard”" in errors["no standard"]
-    assert "pip install" in errors["no program"]
-    assert "pip install" in errors["bare"]
+    assert "Give the places to serve" in errors["no demand"]
 
 
 def check_every_flag_is_the_command_lines(flags):

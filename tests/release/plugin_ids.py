@@ -21,7 +21,7 @@ def ids(provider):
 
 def parameter(definition):
     """A choice is saved as its position, so the positions are promised, but not the labels."""
-    is_optional = bool(definition.flags() & definition.FlagOptional)
+    is_optional = definition.checkValueIsAcceptable(None)
     default = definition.defaultValue()
     return {
         "type": definition.type(),

@@ -14,6 +14,8 @@ from typing import Any
 
 from qgis.core import QgsProviderRegistry
 
+from .versions import attribution_of
+
 ITEM = '<MDI key="attribution">{}</MDI>'
 TABLES = """
 CREATE TABLE IF NOT EXISTS gpkg_metadata (
@@ -25,9 +27,7 @@ CREATE TABLE IF NOT EXISTS gpkg_metadata_reference (
 
 def credits_of(layer: Any) -> str:
     """Those in its file, and the attribution and rights among its properties."""
-    if layer is None:
-        return ""
-    found = [*_in_file(layer), layer.attribution(), *layer.metadata().rights()]
+    found = [*_in_file(layer), attribution_of(layer), *layer.metadata().rights()]
     return "; ".join(dict.fromkeys(filter(None, map(str.strip, found))))
 
 

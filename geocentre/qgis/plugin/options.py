@@ -7,7 +7,20 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from .parameters import LINES, Choice, Extent, Field, File, Goal, Layer, Number, Plans, Raster, Text
+from .parameters import (
+    Choice,
+    Demand,
+    Extent,
+    Field,
+    File,
+    Goal,
+    Layer,
+    Number,
+    Plans,
+    Raster,
+    Roads,
+    Text,
+)
 
 UNITS = "Write its unit, as in 8 min, 4:30, 3 km or 2 mi. A bare number is metres or seconds."
 
@@ -17,9 +30,15 @@ def advanced(*options: Text) -> list[Text]:
 
 
 DEMAND = [
-    Layer("DEMAND", "DEMAND", "Demand", "The places to serve. A polygon stands for its centroid."),
+    Demand(
+        "DEMAND",
+        "DEMAND",
+        "Demand",
+        "The places to serve. A polygon stands for its centroid.",
+        required=True,
+    ),
     Field("WEIGHT", "--weight", "Weight", "Such as population. Default: all equal.", numeric=True),
-    Raster("RASTER", "DEMAND", "Demand raster", "In place of a layer: each cell, by its value."),
+    Raster("RASTER", "DEMAND", "Raster to use in place of the demand", "Each cell, by its value."),
 ]
 COUNT = [Number("P", "-p", "New centres", "How many to place.", default=1)]
 COUNTS = [Text("P", "-p", "Numbers of new centres", "As 1-10 or 2,4,8.", default="1-5")]
@@ -45,23 +64,21 @@ RADIUS = [
         per=100,
     ),
 ]
-GOAL = [
-    Goal(
-        "GOAL",
-        "--goal",
-        "Goal",
-        "What the plan is to be best at.",
-        choices={
-            "worst": "Best for the worst-served place",
-            "within": "Most weight within the standard",
-            "percentile": "Lowest percentile of the trips",
-            "mean": "Lowest mean trip",
-        },
-    ),
-    *advanced(
-        Number("PERCENTILE", "", "Percentile", "For that goal.", default=90, least=0.1, most=100)
-    ),
-]
+GOAL = Goal(
+    "GOAL",
+    "--goal",
+    "Goal",
+    "What the plan is to be best at.",
+    choices={
+        "worst": "Best for the worst-served place",
+        "within": "Most weight within the standard",
+        "percentile": "Lowest percentile of the trips",
+        "mean": "Lowest mean trip",
+    },
+)
+PERCENTILE = advanced(
+    Number("PERCENTILE", "", "Percentile", "For that goal.", default=90, least=0.1, most=100)
+)
 SITES = [
     Layer("EXISTING", "--existing", "Existing sites", "Sites that are open already."),
     Layer("CANDIDATES", "--candidates", "Candidate sites", "Default: the demand's own places."),
@@ -80,24 +97,29 @@ SITES = [
     ),
 ]
 ROADS = [
-    Layer("ROADS", "--roads", "Roads", "Centrelines. Default: straight lines.", geometry=LINES),
+    Roads(
+        "ROADS",
+        "--roads",
+        "Roads",
+        "Centrelines, or the lines of an OpenStreetMap extract. Default: straight lines.",
+    ),
     Choice(
         "MEASURE",
         "--cost",
         "Measure",
-        "Travel time needs roads with speeds, or an assumed speed.",
-        choices={"": "Distance", "travel_time": "Travel time"},
+        "Travel time needs roads with speeds, a vehicle, or an assumed speed.",
+        choices={"": "Distance, unless the standard is a time", "travel_time": "Travel time"},
     ),
+    Choice(
+        "VEHICLE",
+        "--vehicle",
+        "Vehicle",
+        "Keeps only the roads that it may drive, and gives each class of road its usual speed.",
+        choices={"": "Roads as they are", "car": "Car", "emergency": "Emergency vehicle"},
+    ),
+    Number("SPEED", "--speed", "Assumed speed (km/h)", "For roads with none.", least=0.1),
     *advanced(
         File("ROADS_FILE", "--roads", "Road file", "In place of a layer: .osm.pbf or GraphML."),
-        Choice(
-            "VEHICLE",
-            "--vehicle",
-            "Vehicle",
-            "Keeps only the roads that it may drive.",
-            choices={"": "Roads as they are", "car": "Car", "emergency": "Emergency vehicle"},
-        ),
-        Number("SPEED", "--speed", "Assumed speed (km/h)", "For roads with none.", least=0.1),
         Text("DELAY", "--delay", "Turnout time", "Added to every trip, as in 80 s; or a field."),
         Choice(
             "DIRECTION",

@@ -12,6 +12,7 @@ from qgis.core import QgsProcessingException
 from qgis.core import QgsProcessingParameters as Values
 
 from .exports import Exports, spare_name
+from .program import typed_path
 
 PLACES, LINES = (
     core.QgsProcessing.SourceType.TypeVectorAnyGeometry,
@@ -34,8 +35,11 @@ class Filled(NamedTuple):
 
     def is_blank(self, name: str) -> bool:
         default = self.algorithm.parameterDefinition(name).defaultValue()
-        value = self.parameters.get(name, default)
-        return value in (None, "", core.NULL)
+        return is_blank(self.parameters.get(name, default))
+
+
+def is_blank(value: Any) -> bool:
+    return value in (None, "", [], core.NULL)
 
 
 @dataclass
@@ -102,13 +106,16 @@ class Choice(Text):
         value = list(self.choices)[filled.get(Values.parameterAsEnum, self.name)]
         return [value] if value else []
 
+    def chosen(self, filled: Filled) -> str:
+        return list(self.choices.values())[filled.get(Values.parameterAsEnum, self.name)]
+
     def _define(self) -> Any:
         labels = list(self.choices.values())
         return core.QgsProcessingParameterEnum(self.name, self.label, labels, defaultValue=0)
 
 
 class Goal(Choice):
-    """Two of the goals take their value from another parameter."""
+    """Some goals take their value from another parameter."""
 
     def values(self, filled: Filled) -> list[str]:
         (goal,) = super().values(filled)
@@ -144,27 +151,58 @@ class Field(Text):
         return core.QgsProcessingParameterField(self.name, self.label, None, self.parent, kind)
 
 
-@dataclass
 class Layer(Text):
-    geometry: Any = PLACES
+    def values(self, filled: Filled) -> list[str]:
+        return [] if filled.is_blank(self.name) else [filled.exports.vector(*self.source(filled))]
 
+    def source(self, filled: Filled) -> tuple[Any, list[int] | None]:
+        """The layer, and the ids of the features to use if the dialog narrows them."""
+        given = filled.parameters[self.name]
+        is_narrowed = isinstance(given, SELECTION)
+        whole = given.source if is_narrowed else given
+        layer = Values.parameterAsVectorLayer(self.definition(), whole, filled.context)
+        if layer is None:
+            algorithm = filled.algorithm
+            raise QgsProcessingException(algorithm.invalidSourceError(filled.parameters, self.name))
+        if not is_narrowed:
+            return layer, None
+        as_it_is = core.QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+        source = filled.get(Values.parameterAsSource, self.name)
+        features = source.getFeatures(core.QgsFeatureRequest().setNoAttributes(), as_it_is)
+        return layer, [feature.id() for feature in features]
+
+    def _define(self) -> Any:
+        return core.QgsProcessingParameterFeatureSource(self.name, self.label, [PLACES])
+
+
+class Demand(Layer):
+    """Shown as required, since it is; but a raster may stand in for it."""
+
+    class Definition(core.QgsProcessingParameterFeatureSource):
+        def checkValueIsAcceptable(self, value: Any, context: Any = None) -> bool:
+            return is_blank(value) or super().checkValueIsAcceptable(value, context)
+
+    def values(self, filled: Filled) -> list[str]:
+        return super().values(filled) if filled.is_blank("RASTER") else []
+
+    def _define(self) -> Any:
+        return self.Definition(self.name, self.label, [PLACES])
+
+
+class Roads(Layer):
     def values(self, filled: Filled) -> list[str]:
         if filled.is_blank(self.name):
             return []
-        return [filled.exports.vector(*self.source(filled), with_ids=self.geometry == PLACES)]
-
-    def source(self, filled: Filled) -> tuple[Any, Any]:
-        """The features to use, and the layer that they come from."""
-        source = filled.get(Values.parameterAsSource, self.name)
-        if source is None:
-            algorithm = filled.algorithm
-            raise QgsProcessingException(algorithm.invalidSourceError(filled.parameters, self.name))
-        given = filled.parameters[self.name]
-        given = given.source if isinstance(given, SELECTION) else given
-        return source, Values.parameterAsVectorLayer(self.definition(), given, filled.context)
+        layer, chosen = self.source(filled)
+        path = Path(layer.source().partition("|")[0])
+        # The lines of an OpenStreetMap extract hide the speeds and rules that its file has.
+        is_whole = chosen is None and not layer.subsetString() and filled.is_blank("COST_FIELD")
+        if path.suffix.lower() in (".pbf", ".osm") and path.is_file() and is_whole:
+            return [filled.exports.file(path, layer.name())]
+        return [filled.exports.vector(layer, chosen, with_ids=False)]
 
     def _define(self) -> Any:
-        return core.QgsProcessingParameterFeatureSource(self.name, self.label, [self.geometry])
+        return core.QgsProcessingParameterFeatureSource(self.name, self.label, [LINES])
 
 
 class Plans(Text):
@@ -173,14 +211,11 @@ class Plans(Text):
     baseline = Layer("SITES", "", "Baseline sites", "The plan to compare with.", required=True)
 
     def values(self, filled: Filled) -> list[str]:
-        layers = filled.get(Values.parameterAsLayerList, self.name)
-        others = [
-            (core.QgsProcessingUtils.variantToSource(one, filled.context), one) for one in layers
-        ]
+        others = [(layer, None) for layer in filled.get(Values.parameterAsLayerList, self.name)]
         paths: dict[str, str] = {}
-        for source, layer in [self.baseline.source(filled), *others]:
-            name = spare_name(re.sub(":+", ":", source.sourceName()).strip() or "Plan", paths)
-            paths[name] = filled.exports.vector(source, layer, with_ids=True)
+        for layer, chosen in [self.baseline.source(filled), *others]:
+            name = spare_name(re.sub(":+", ":", layer.name()).strip() or "Plan", paths)
+            paths[name] = filled.exports.vector(layer, chosen)
         return [f"{name}={path}" for name, path in paths.items()]
 
     def _define(self) -> Any:
@@ -203,7 +238,8 @@ class Raster(Text):
 
 class File(Text):
     def values(self, filled: Filled) -> list[str]:
-        return [str(Path(path).absolute()) for path in super().values(filled)]
+        paths = map(typed_path, super().values(filled))
+        return [filled.exports.file(path, path.name) for path in paths]
 
     def _define(self) -> Any:
         return core.QgsProcessingParameterFile(self.name, self.label)

@@ -10,7 +10,7 @@ from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from .algorithms import ALGORITHMS
-from .child import SETTING, default_program
+from .program import SETTING
 
 
 class Plugin:
@@ -47,7 +47,7 @@ class Provider(QgsProcessingProvider):
             self.name(),
             SETTING,
             "The geocentre program, or a Python that has it",
-            default_program(),
+            "",
             valuetype=Setting.FILE,
             validator=lambda path: None,  # A stale path must not stop other settings being saved.
         )

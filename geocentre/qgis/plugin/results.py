@@ -7,10 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from qgis import core
-from qgis.PyQt.QtCore import QVariant
+from qgis.PyQt.QtCore import QMetaType
 
+from .options import GOAL
 from .parameters import Filled
 from .styles import Styler
+from .versions import new_field
 
 Figures = Any  # What `geocentre --json` prints.
 KINDS = core.QgsProcessing.SourceType
@@ -31,10 +33,10 @@ NUMBERS = {
     "SHARE_WITHIN": ("share", "Share within the standard"),
 }
 FIELD_TYPES: list[tuple[set[type], Any]] = [
-    ({bool}, QVariant.Bool),
-    ({int}, QVariant.LongLong),
-    ({int, float}, QVariant.Double),
-    ({bool, int, float, str}, QVariant.String),
+    ({bool}, QMetaType.Type.Bool),
+    ({int}, QMetaType.Type.LongLong),
+    ({int, float}, QMetaType.Type.Double),
+    ({bool, int, float, str}, QMetaType.Type.QString),
 ]
 
 
@@ -92,9 +94,11 @@ class TableOutputs:
 
     def load(self, figures: Figures, folder: Path, filled: Filled) -> dict[str, Any]:
         rows, fields = figures["table"], core.QgsFields()
+        if filled.algorithm.parameterDefinition(GOAL.name):
+            rows = [{**row, "goal": GOAL.chosen(filled)} for row in rows]
         for key in rows[0]:
             if kind := field_type([row[key] for row in rows]):
-                fields.append(core.QgsField(key, kind))
+                fields.append(new_field(key, kind))
         records = (([row[key] for key in fields.names()], core.QgsGeometry()) for row in rows)
         shape = core.QgsWkbTypes.Type.NoGeometry, core.QgsCoordinateReferenceSystem()
         return {"TABLE": fill_sink("TABLE", fields, shape, records, filled)}
@@ -125,7 +129,7 @@ def copy_layer(layer: Any, centres: list[Figures], name: str, filled: Filled) ->
     for field in [layer.fields()[at] for at in kept]:
         fields.append(field)
     for column in added:
-        fields.append(core.QgsField(column, QVariant.String))
+        fields.append(new_field(column, QMetaType.Type.QString))
 
     def record(feature: Any) -> tuple[list[Any], Any]:
         number = feature["centre"] if added else None
