@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from geocentre import study
-from geocentre.cli import flags
+from geocentre.cli import flags, vehicles
 from geocentre.cli.files import File, name_files
 from geocentre.cli.job import Job, JobCommand, share_of
 from geocentre.cli.messages import plain_messages, tell
@@ -127,6 +127,10 @@ def compare(sites: tuple[str, ...], standard: Any, **given: Any) -> Job:
 
     job = Job(score_each, given | {"sites": name_files(sites)}, is_table=True)
     return job
+
+
+main.add_command(vehicles.simulate)
+main.add_command(vehicles.deploy)
 
 
 @main.command()

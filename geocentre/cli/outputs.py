@@ -40,6 +40,7 @@ class Outputs:
     is_table: bool
     areas: list[float | str] | None = None
     notes: Sequence[str] = ()
+    has_calls: bool = False
 
     @property
     def is_drawn(self) -> bool:
@@ -78,7 +79,7 @@ class Outputs:
         if self.is_table:
             check_table_output(self.out)
         else:
-            check_output(*out, known=[*LAYERS, "closed"])
+            check_output(*out, known=[*LAYERS, "closed", *["calls"] * self.has_calls])
         self._protect(inputs, out, "out")
 
     def report(self, result: Result) -> str:

@@ -42,7 +42,7 @@ class GivenCalls:
 
     def check(self, demand: Layer) -> None:
         """Refuse what is wrong whatever the metric, before any long work."""
-        self._hourly()
+        read_hourly(self.hourly)
         if not self._task_columns(demand):
             self._check_mean_task(demand)
         if not self._is_log(demand):
@@ -67,7 +67,9 @@ class GivenCalls:
         weights = problem.task.weights
         on_task = self._read_tasks(demand, unit, weights > 0)
         return Workload(
-            Stream(float(self.calls), DAY * second, weights, on_task, self._hourly(), scatter)
+            Stream(
+                float(self.calls), DAY * second, weights, on_task, read_hourly(self.hourly), scatter
+            )
         )
 
     def _is_log(self, demand: Layer) -> bool:
@@ -86,28 +88,6 @@ class GivenCalls:
             f" must be the number of calls a day, from {least:g} to {most:,}, or the name of the "
             f"demand's column of timestamps; not {given}.",
             remedy=suggest(calls, demand.frame.columns) if isinstance(calls, str) else "",
-        )
-
-    def _hourly(self) -> Floats | None:
-        if self.hourly is None:
-            return None
-        given = self.hourly
-        if isinstance(given, pd.Series) and set(given.index) == set(range(HOURS)):
-            given = given.sort_index()  # value_counts gives the busiest hour first.
-        try:
-            rates = np.array(given, float)
-        except (TypeError, ValueError):
-            rates = np.array([np.nan])
-        is_sound = ((rates >= 0) & (rates < np.inf)).all()
-        if rates.shape == (HOURS,) and is_sound and rates.any():
-            return rates / rates.max()
-        fault = f"it has {rates.size:,}" if rates.shape != (HOURS,) else "all are 0"
-        raise InputError(
-            Argument("hourly"),
-            " must be 24 relative call rates from midnight, but ",
-            fault if is_sound else "some are negative, missing or not numbers",
-            ".",
-            remedy="Give a number of 0 or more for each hour, such as its calls last year.",
         )
 
     def _task_columns(self, demand: Layer) -> list[pd.Series]:
@@ -199,6 +179,28 @@ class GivenCalls:
         duration, weights = _covered(seconds, received) / size, problem.task.weights[rows]
         hour = received.hour.to_numpy(np.int64)
         return Workload(Log(calls, DAY / size, duration, weights, hour), received)
+
+
+def read_hourly(given: Any) -> Floats | None:
+    if given is None:
+        return None
+    if isinstance(given, pd.Series) and set(given.index) == set(range(HOURS)):
+        given = given.sort_index()  # value_counts gives the busiest hour first.
+    try:
+        rates = np.array(given, float)
+    except (TypeError, ValueError):
+        rates = np.array([np.nan])
+    is_sound = ((rates >= 0) & (rates < np.inf)).all()
+    if rates.shape == (HOURS,) and is_sound and rates.any():
+        return rates / rates.max()
+    fault = f"it has {rates.size:,}" if rates.shape != (HOURS,) else "all are 0"
+    raise InputError(
+        Argument("hourly"),
+        " must be 24 relative call rates from midnight, but ",
+        fault if is_sound else "some are negative, missing or not numbers",
+        ".",
+        remedy="Give a number of 0 or more for each hour, such as its calls last year.",
+    )
 
 
 def read_vehicles(sites: Layer | None, vehicles: Any) -> Ints:

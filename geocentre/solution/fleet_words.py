@@ -24,8 +24,12 @@ CAUSES = {
 
 
 def amended(account: Account, outcome: Outcome, run: Simulated) -> Account:
+    headlines = account.headlines
+    if run.is_log and outcome.question.terms.weight_name is None:
+        headlines = tuple(each._replace(whom=each.whom and "calls") for each in headlines)
     return replace(
         account,
+        headlines=headlines,
         title=title(outcome, run),
         findings=(*findings(outcome, run), *account.findings, *stations(outcome, run)),
         proof=tuple(model(outcome, run)),

@@ -167,7 +167,9 @@ def test_one_layer_can_be_written():
     assert pd.read_csv("served.csv")["cost"].tolist() == pytest.approx([2000, 0, 400, 800])
 
 
-@pytest.mark.parametrize("command", ["", "solve", "evaluate", "cover", "sweep", "compare"])
+@pytest.mark.parametrize(
+    "command", ["", "solve", "evaluate", "cover", "sweep", "compare", "simulate", "deploy"]
+)
 def test_help_has_examples(command):
     assert f"geocentre {command or 'solve'} data/" in run(f"{command} --help").stdout
 
