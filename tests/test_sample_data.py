@@ -46,6 +46,19 @@ def test_every_demand_point_is_reached_by_road_both_ways(city, sample):
         assert served["snap_distance"].max() < 1
 
 
+def test_the_made_up_responses_say_so_and_give_back_the_line_that_made_them(city, sample):
+    responses = gc.read_layer(sample / "coquimbo_responses.gpkg")
+    roads = gc.RoadNetwork(gc.read_roads(sample / "coquimbo.gpkg"), cost="travel_time")
+    times = gc.calibrate(
+        responses, city["stations"], observed=("received", "arrived"), site="name", metric=roads
+    )
+    trips = np.array([180, 300, 600])
+    assert times.constant + times.factor * trips == pytest.approx(75 + 1.15 * trips, rel=0.03)
+    assert list(times.to_dict()["set_aside"].values()) == [12, 8, 6]
+    plan = gc.evaluate(city["demand"], city["stations"], metric=times)
+    assert "records are made up" in plan._outcome.attribution
+
+
 def test_the_towns_are_complete_and_in_their_places(sample):
     towns = gc.read_layer(sample / "towns.csv")
     assert len(towns) == 34_006

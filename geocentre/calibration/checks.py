@@ -5,7 +5,7 @@ import numpy as np
 from geocentre.calibration.fitting import FOLDS, HeldOut
 from geocentre.calibration.records import NO_TIME, UNREADABLE, Records
 from geocentre.errors import InputError, warn
-from geocentre.messages import Argument, Text
+from geocentre.messages import Argument, Either, Text
 from geocentre.metrics.layer import Layer
 from geocentre.solution.fit_words import counted
 from geocentre.units import format_cost, format_count
@@ -16,6 +16,7 @@ MANY_SET_ASIDE = 0.2
 PLAUSIBLE_SECONDS = 20, 2 * 3600
 MANY_BEFORE_DELAY = 0.2
 
+IN_MINUTES = Either(python=Argument("unit", "min"), command=Argument("observed_unit", "min"))
 REMEDIES: dict[str, Text] = {
     UNREADABLE: (
         Argument("observed"),
@@ -66,7 +67,7 @@ def warn_of_doubts(records: Records, held_out: HeldOut) -> None:
         warn(
             f"The typical recorded time is {format_cost(typical, 's')}, which is unlikely of an "
             "emergency response.",
-            remedy=("If the numbers are minutes, give ", Argument("unit", "min"), ".")
+            remedy=("If the numbers are minutes, give ", IN_MINUTES, ".")
             if typical < least
             else "A spreadsheet takes 4:30 for hours and minutes: write 0:04:30, or 270.",
         )

@@ -12,7 +12,7 @@ import pandas as pd
 from geocentre.calibration import checks, fitting
 from geocentre.calibration.records import Records, read_records
 from geocentre.columns import make_way
-from geocentre.errors import caveats_in, collecting_caveats
+from geocentre.errors import collecting_caveats
 from geocentre.metrics.base import Binding, Metric
 from geocentre.metrics.calibrated import bind_calibrated
 from geocentre.metrics.fit import Fit, Sample
@@ -25,6 +25,7 @@ from geocentre.solution.names import label_sites, own_names
 from geocentre.solution.printing import as_html, as_text, caveat_lines
 from geocentre.units import format_cost, format_share
 from geocentre.words.account import Line
+from geocentre.words.text import join_credits
 
 if TYPE_CHECKING:
     from geopandas import GeoSeries
@@ -95,7 +96,7 @@ def calibrate(
         "reason": np.where(records.used, None, records.reason),
     }
     table = layer.frame.rename(columns=make_way(layer.frame.columns, results)).assign(**results)
-    return Calibration(metric, fit, table, (*caveats_in(layer.frame.attrs), *caveats))
+    return Calibration(metric, fit, table, tuple(caveats))
 
 
 def _fit(records: Records, held_out: fitting.HeldOut, sites: Layer, knows_sites: bool) -> Fit:
@@ -211,4 +212,10 @@ class Calibration:
             ("Times", f"{formula(self._fit)}, fitted to {self._fit.basis}"),
             *(row for row in binding.assumptions if row[0] not in outdated),
         )
-        return replace(binding, caveats=(*binding.caveats, *self._caveats), assumptions=assumptions)
+        credit = str(self._responses.attrs.get("attribution", ""))
+        return replace(
+            binding,
+            caveats=(*binding.caveats, *self._caveats),
+            assumptions=assumptions,
+            attribution=join_credits([binding.attribution, credit]),
+        )

@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from geocentre.errors import InputError, suggest, warn
+from geocentre.errors import InputError, collecting_caveats, suggest, warn
 from geocentre.ids import ABSENT, match_ids
 from geocentre.messages import Argument
 from geocentre.metrics.base import Metric
 from geocentre.metrics.calibrated import with_delay_scaled
 from geocentre.metrics.layer import Layer, Layers, is_unplaced, representative_points
+from geocentre.metrics.matrix import CostMatrix
 from geocentre.metrics.road import RoadNetwork
 from geocentre.space import Bools, Floats, Ints
 from geocentre.times.durations import Reading, read_durations, seconds_in
@@ -78,7 +79,8 @@ def read_records(
         records.set_aside(answered == ABSENT, NO_SITE)
     is_placed = ~_is_nowhere(responses)
     records.set_aside(~is_placed, NO_PLACE)
-    _measure(records, responses, is_placed, sites, metric, by_nearest=site is None)
+    with collecting_caveats():  # These may say where a record lies, so no result repeats them.
+        _measure(records, responses, is_placed, sites, metric, by_nearest=site is None)
     return records
 
 
@@ -163,22 +165,28 @@ def _measure(
 ) -> None:
     """Fill in each record's trip and delay, and its site if that is to be the nearest."""
     rows = np.flatnonzero(is_placed)
-    layers = Layers(Layer(responses.name, responses.frame.iloc[rows]), None, sites, False)
+    places, at = responses.frame.iloc[rows], np.arange(len(rows))
+    if isinstance(metric, CostMatrix):  # It knows a place by its label, which records may share.
+        at = pd.factorize(places.index, use_na_sentinel=False)[0]
+        places = places[~places.index.duplicated()]
+    layers = Layers(Layer(responses.name, places), None, sites, adds_centres=False)
     binding = with_delay_scaled(metric, 0)._bind(layers)
     if binding.warning:
         warn(binding.warning)
     records.measure, records.unit = binding.description, binding.unit
     space, delays = binding.space, _delays(metric, sites, binding.unit)
+    existing = space.sites.existing
 
     if by_nearest and not delays.any():
-        records.site[rows], records.trip[rows] = space.nearest(space.sites.existing)
+        centre, cost = space.nearest(existing)
+        records.site[rows], records.trip[rows] = centre[at], cost[at]
     else:
         if by_nearest:
-            records.site[rows] = metric._bind(layers).space.nearest(space.sites.existing).centre
+            records.site[rows] = metric._bind(layers).space.nearest(existing).centre[at]
             records.trip[rows] = np.inf
         for site, own in pd.Series(rows).groupby(records.site[rows]).indices.items():
             if site != ABSENT:
-                records.trip[rows[own]] = space.costs(space.sites.existing[site], own)
+                records.trip[rows[own]] = space.costs(existing[site], at[own])
     records.delay[rows] = delays[records.site[rows]]
 
     off_road = np.zeros(len(responses))
