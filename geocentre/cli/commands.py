@@ -129,6 +129,25 @@ def compare(sites: tuple[str, ...], standard: Any, **given: Any) -> Job:
     return job
 
 
+@main.command(cls=JobCommand)
+@click.argument("responses")
+@flags.flag("--sites FILE", "The sites that answered them.", required=True)
+@flags.flag(*flags.OBSERVED, required=True)
+@flags.add(flags.RECORDED, flags.WHERE, flags.MEASURE, flags.FIT_FILES)
+def calibrate(sites: str, **given: Any) -> Job:
+    """Fit times to recorded responses, and show how well they match.
+
+    To use the fit in a study, give that --responses and the same flags.
+
+    \b
+    Example:
+      geocentre calibrate data/coquimbo_responses.gpkg --sites data/coquimbo.gpkg::stations \\
+        --observed received,arrived --answered-by name --plot fit.png
+    """
+    implied = {"demand": given["responses"], "answered_from": sites, "weight": None, "map": None}
+    return Job(lambda metric, **_: metric, given | implied, is_table=True)
+
+
 main.add_command(vehicles.simulate)
 main.add_command(vehicles.deploy)
 

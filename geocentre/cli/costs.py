@@ -12,7 +12,7 @@ from geocentre.messages import Argument, FileName, Rows, Text, plain
 from geocentre.metrics.matrix import CostMatrix
 
 
-def labelled(frame: pd.DataFrame, name: str, file: File) -> pd.DataFrame:
+def labelled(frame: pd.DataFrame, name: str, file: File, may_repeat: bool = False) -> pd.DataFrame:
     """Label a layer's rows by its column of ids."""
     column = name_meant(name, frame.columns)
     if column not in frame.columns:
@@ -23,7 +23,7 @@ def labelled(frame: pd.DataFrame, name: str, file: File) -> pd.DataFrame:
             remedy=(suggest(name, frame.columns), " ", own),
         )
     ids = frame[column]
-    if (faulty := ids.isna() | ids.duplicated()).any():
+    if (faulty := ids.isna() | (ids.duplicated() & (not may_repeat))).any():
         raise InputError(
             ("In ", FileName(str(file)), f", the id {column!r} is missing or repeated in "),
             Rows(frame.index[faulty], str(frame.index.name or "row")),
@@ -56,7 +56,7 @@ def cost_matrix(
 def _check_ids(column: pd.Series, file: File, layer: pd.DataFrame) -> None:
     """Refuse a layer that the table does not speak of, and look for the column that it does."""
     ids = column.dropna().unique()
-    if (match_ids(ids, layer.index) != ABSENT).any():
+    if (match_ids(ids, layer.index.unique()) != ABSENT).any():
         return
     remedy: Text = "Check ", Argument("id"), ", and the order of ", Argument("cost_columns"), "."
     texts = (values.map(str) for _, values in layer.items() if values.dtype.name != "geometry")

@@ -71,15 +71,19 @@ RADIUS = [
         default=1.0,
     ),
 ]
-DEMAND = [
-    click.argument("demand"),
-    flag("--weight COLUMN", "Each place's weight. Default: all equal, or a raster's values."),
+WHERE = [
     flag(
         "--where [FILE=]COLUMN=VALUE[,VALUE]",
-        "Count only the rows of DEMAND, or of FILE, with one of these values. May be repeated.",
+        "Count only the rows with one of these values: of the command's own file, or of FILE. May "
+        "be repeated.",
         values.condition,
         multiple=True,
     ),
+]
+DEMAND = [
+    click.argument("demand"),
+    flag("--weight COLUMN", "Each place's weight. Default: all equal, or a raster's values."),
+    *WHERE,
 ]
 GOAL = [
     flag(
@@ -106,7 +110,7 @@ CLOSING = [
     flag("--close K", "Close K existing sites. With -p K, up to K move.", int, default=0),
     flag("--keep COLUMN", "True for the existing sites that may not close."),
 ]
-METRIC = [
+MEASURE = [
     choice("--metric", list(METRICS), "How to measure straight lines. Default: great-circle."),
     flag("--roads FILE", "Measure along roads: centrelines, GraphML or OpenStreetMap."),
     flag("--cost ATTRIBUTE", "What to add up: length (the default), travel_time or a column."),
@@ -139,6 +143,18 @@ METRIC = [
     flag("--cost-columns DEMAND,SITE,COST", "Those three columns of it.", values.three_columns),
     flag("--unit UNIT", "The unit of that table, or of your own --cost, as min or km."),
 ]
+RECORDED = [
+    choice("--observed-unit", ["s", "min", "h"], "The unit of its bare numbers. Default: s."),
+    flag("--answered-by COLUMN", "Their column that says which site went. Default: the nearest."),
+]
+OBSERVED = "--observed COLUMN[,COLUMN]", "The responses' times, or their timestamps from and to."
+METRIC = [
+    *MEASURE,
+    flag("--responses FILE", "Recorded responses, to which the times are fitted first."),
+    flag(*OBSERVED),
+    *RECORDED,
+    flag("--answered-from FILE", "The sites that went. Default: --existing, or the first --sites."),
+]
 METHOD = [
     choice(
         "--method",
@@ -165,13 +181,15 @@ READING = [
     flag("--encoding [FILE=]NAME", "A file's text encoding, as cp1250.", multiple=True),
     flag("--decimal [FILE=]MARK", "A table's decimal mark, '.' or ','.", multiple=True),
 ]
-REPORTING = [
+JSON = [
     click.option("--json", is_flag=True, help="Print JSON in place of the summary."),
     flag("--json-to OUT.json", "Save the JSON, and print the summary too.", hidden=True),
-    flag("--map OUT.html", "Save a map and report that work offline."),
+]
+FIGURE = [
     flag("--plot OUT.png|svg|pdf", "Save a figure."),
     flag("--title TEXT", "The heading of the map and the figure."),
 ]
+REPORTING = [*JSON, flag("--map OUT.html", "Save a map and report that work offline."), *FIGURE]
 PLAN_FILES = [
     *READING,
     *REPORTING,
@@ -193,3 +211,11 @@ COMPARISON = [
     flag("--notes TEXT", "A paragraph of your own for the report. May be repeated.", multiple=True),
 ]
 TABLE_FILES = [*READING, *REPORTING, flag("--out OUT.csv|xlsx", "Save the table.")]
+FIT_FILES = [
+    *READING,
+    *JSON,
+    *FIGURE,
+    flag(
+        "--out OUT.csv|xlsx", "Save the records, with their fitted times and why any is not used."
+    ),
+]

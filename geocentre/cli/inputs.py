@@ -8,9 +8,11 @@ from typing import Any, Literal, TypeVar
 
 import pandas as pd
 
+from geocentre.calibration.metric import Calibration
 from geocentre.cli.costs import cost_matrix, labelled
 from geocentre.cli.files import File, Settings
 from geocentre.cli.messages import tell
+from geocentre.cli.responses import Responses
 from geocentre.cli.where import rows_where
 from geocentre.columns import name_meant
 from geocentre.errors import InputError, suggest
@@ -51,7 +53,7 @@ T = TypeVar("T")
 
 
 @dataclass(frozen=True)
-class Inputs:
+class Inputs(Responses):
     """The flags of those names. `sites` has each layer to be scored, under its name."""
 
     demand: str
@@ -117,6 +119,7 @@ class Inputs:
                 Argument("id", "COLUMN"),
                 " to name the layers' column of the same ids.",
             )
+        self.check_responses(has_sites=bool(self._origins))
         parse_bbox(self.bbox)
         word = self.candidates
         if word and word.isalpha() and word not in KEYWORDS and not Path(word).exists():
@@ -145,7 +148,7 @@ class Inputs:
             arguments[name] = layers.get(File.parse(text), text)
         if self.sites:
             arguments["sites"] = {name: layers[file] for name, file in self.sites.items()}
-        return arguments | {"metric": self._read_metric(demand, layers)}
+        return arguments | {"metric": self._calibrated(self._read_metric(demand, layers))}
 
     def read_wards(self) -> pd.DataFrame | str | None:
         """What `by` names: a file of polygons, or else a column of the demand."""
@@ -177,6 +180,12 @@ class Inputs:
         return [*(File.parse(text) for text in texts if text is not None), *self.sites.values()]
 
     @property
+    def _origins(self) -> list[File]:
+        """Files of sites, of which the first is taken to have answered the recorded responses."""
+        named = self._given("answered_from", "existing").values()
+        return [*map(File.parse, named), *self.sites.values()]
+
+    @property
     def _ward_files(self) -> list[File]:
         file = File.parse(self.by or "")
         return (
@@ -190,7 +199,8 @@ class Inputs:
     @cached_property
     def _settings(self) -> Settings:
         measures = map(File.parse, self._given("costs", "roads").values())
-        files = [File.parse(self.demand), *self._site_files, *self._ward_files, *measures]
+        records = map(File.parse, self._given("responses", "answered_from").values())
+        files = [File.parse(self.demand), *self._site_files, *self._ward_files, *records, *measures]
         return Settings(self._given("id", "where", "x", "y", *TEXT_FLAGS), files)
 
     def _read_layer(
@@ -216,6 +226,9 @@ class Inputs:
 
     def _labelled(self, frame: pd.DataFrame, file: File) -> pd.DataFrame:
         column = self._settings.own("id", file) or self._settings.shared("id")
+        is_log = self.responses is not None and file == File.parse(self.responses)
+        if is_log and self.costs is None and name_meant(column, frame.columns) not in frame:
+            return frame
         if column is None and self.costs is not None:
             raise InputError(
                 Argument("costs"),
@@ -224,7 +237,7 @@ class Inputs:
                 " too.",
                 remedy=("Add ", Argument("id", f"{file}=COLUMN"), "."),
             )
-        return frame if column is None else labelled(frame, column, file)
+        return frame if column is None else labelled(frame, column, file, may_repeat=is_log)
 
     def _weight_of(self, demand: pd.DataFrame) -> str | None:
         weight = name_meant(self.weight, demand.columns)
@@ -236,6 +249,19 @@ class Inputs:
             )
             return "value"
         return None if weight == "none" and weight not in demand.columns else weight
+
+    def _calibrated(self, metric: Metric) -> Metric:
+        if self.responses is None:
+            return metric
+        log, origin = File.parse(self.responses), self._origins[0]
+
+        def fit() -> Calibration:
+            responses, sites = self._read_layer(log), self._read_layer(origin)
+            return self.fit(responses, sites, origin, metric)
+
+        measure = "metric", "roads", "costs", "cost_columns", "vehicle", "speed", *NETWORK_FLAGS
+        records = "observed", "observed_unit", "answered_by", "id", "where", *READING_FLAGS
+        return self.once((log, origin, self._given(*measure, *records)), fit)
 
     def _read_metric(self, demand: pd.DataFrame, sites: Mapping[File, pd.DataFrame]) -> Metric:
         if self.roads is not None:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from geocentre.calibration.metric import Calibration
 from geocentre.cli.files import File
 from geocentre.cli.messages import tell
 from geocentre.errors import InputError, require
@@ -21,7 +22,7 @@ from geocentre.solution.comparison import Comparison
 from geocentre.solution.solution import Solution
 from geocentre.solution.sweep import Sweep
 
-Result = Solution | Sweep | Comparison
+Result = Solution | Sweep | Comparison | Calibration
 
 AREAS = "service_areas"
 SUFFIXES = {"map": (".html", ".htm"), "plot": (".png", ".svg", ".pdf"), "json_to": (".json",)}
@@ -92,7 +93,7 @@ class Outputs:
         with ExitStack() as stack:
             paths = self._side_files.items()
             drafts = {flag: stack.enter_context(replacing(path)) for flag, path in paths}
-            if self.map is not None:
+            if self.map is not None and not isinstance(result, Calibration):
                 result.to_html(drafts["map"], title=self.title, **page)
             if self.plot is not None:
                 save_figure(result, drafts["plot"], self.title)
@@ -109,7 +110,9 @@ class Outputs:
         return {flag: path for flag, path in paths.items() if path is not None}
 
     def _write_out(self, result: Result, text: str) -> None:
-        if not isinstance(result, Solution):
+        if isinstance(result, Calibration):
+            write_table(text, result.responses.select_dtypes(exclude="geometry"))
+        elif not isinstance(result, Solution):
             write_table(text, result.table)
         elif self.areas is None:
             result.to_file(*File.parse(text))

@@ -113,6 +113,10 @@ class StudyFile:
                     keys.setdefault("sites", keys.pop("existing"))
             for key in own:
                 self._check_own(key, command, takes)
+        if "responses" in shared | own and (
+            today := self.top.get("existing", self.top.get("sites"))
+        ):
+            shared.setdefault("answered-from", today)  # Whatever sites an option proposes.
         shared = {key: value for key, value in shared.items() if key in takes}
         for key, needed in ONLY_WITH.items():
             if needed not in shared | own:
