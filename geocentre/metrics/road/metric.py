@@ -168,7 +168,7 @@ class RoadNetwork:
             candidates=self._with_node_column(candidates),
             existing=layers.existing and self._with_node_column(layers.existing),
             geography=self._geography(space, layers.demand),
-            demand_columns={"snap_distance": rows.nearest.distance},
+            demand_columns={"snap_distance": rows.nearest.distance.copy()},
             attribution=self._attribution,
             caveats=self._caveats,
             name_streets=lambda sites: self._names.near(space.access_of(sites).nearest),

@@ -3,7 +3,7 @@
 from functools import cached_property
 
 import numpy as np
-import shapely
+import pandas as pd
 from numpy.typing import NDArray
 
 from geocentre.metrics.road.paths import Arcs, Spread
@@ -23,7 +23,7 @@ class Network:
 
     def __init__(self, streets: Streets, stops: Stops) -> None:
         self.streets = streets
-        self._cuts = _distinct_cuts(streets, np.unique(_cut_keys(stops)))
+        self._cuts = _distinct_cuts(streets, np.sort(pd.unique(_cut_keys(stops))))
         n_streets, n_junctions = len(streets.starts), len(streets.labels)
         self.n_nodes = n_junctions + len(self._cuts)
 
@@ -130,7 +130,7 @@ def _distinct_cuts(streets: Streets, cuts: Cuts) -> Cuts:
     """Make one of cuts that only rounding parts, lest one fall behind the other on a one-way."""
     if len(cuts) == 0:
         return cuts
-    lengths = shapely.length(streets.lines[cuts.real.astype(int)])
+    lengths = streets.segments.lengths[cuts.real.astype(int)]
     is_apart = np.diff(cuts.imag, prepend=0) * lengths > streets.same_place(lengths)
     return cuts[is_apart | (np.diff(cuts.real, prepend=-1) > 0)]
 

@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
-import shapely
-from numpy.typing import NDArray
+from pyproj import CRS
 
 from geocentre.errors import InputError, caveat, suggest, warn
 from geocentre.messages import Argument, Message, Rows, plain
 from geocentre.metrics import projection
 from geocentre.metrics.layer import Layer
 from geocentre.metrics.projection import WGS84, transform
+from geocentre.metrics.road.segments import Feet, SegmentTree
 from geocentre.metrics.road.stops import PART_WAY, Access, Stops
 from geocentre.metrics.road.streets import Streets
 from geocentre.space import Bools, Floats, Ints
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
 DOUBT_METRES = 25
 SUSPICIOUS_METRES = 1_000
 NOWHERE_NEAR_METRES = 50_000
+LAYERS_REMEMBERED = 6  # the demand, the candidates and the existing sites of two studies
 
 
 @dataclass(frozen=True)
@@ -63,9 +65,16 @@ class NodeColumn:
         return Access.at(Stops.at_nodes(nodes))
 
 
+class Snapped(NamedTuple):
+    points: Floats
+    crs: CRS | None
+    access: Access
+    is_cut_off: Bools
+
+
 @dataclass(frozen=True)
 class Snapper:
-    """Finds stops by ground distance, keeping its search trees for the next call."""
+    """Finds stops by ground distance, keeping its trees and last answers for the next call."""
 
     streets: Streets
     to_edges: bool
@@ -73,15 +82,26 @@ class Snapper:
     offroad: float
     slack: float
     joins_cut_off: bool
+    _memory: deque[Snapped] = field(default_factory=lambda: deque(maxlen=LAYERS_REMEMBERED))
 
     def access(self, layer: Layer) -> Access:
-        points = layer.points_in(self.streets.plane)
-        access, is_cut_off = self.access_within(points, self.slack)
+        *_, access, is_cut_off = self._recall(layer)
         distance = access.nearest.distance
         self._judge(layer, distance, is_cut_off & (not self.joins_cut_off))
         if is_cut_off.any():
             self._tell_of_cut_off(layer, np.flatnonzero(is_cut_off), distance[is_cut_off])
         return access
+
+    def _recall(self, layer: Layer) -> Snapped:
+        """Snap a layer, unless the very same coordinates were snapped of late."""
+        for snapped in self._memory.copy():  # Another thread may be adding to it.
+            if np.array_equal(snapped.points, layer.points) and snapped.crs == layer.crs:
+                break
+        else:
+            found = self.access_within(layer.points_in(self.streets.plane), self.slack)
+            snapped = Snapped(layer.points, layer.crs, *found)
+        self._memory.append(snapped)
+        return snapped
 
     def access_within(self, points: Floats, slack: float) -> tuple[Access, Bools]:
         """Join every road at most `slack` metres beyond the nearest, and say who is cut off."""
@@ -118,11 +138,7 @@ class Snapper:
         if not self.to_edges:
             node_tree, nodes = self._node_tree
             return Stops.at_nodes(nodes[node_tree.query(points.T, workers=2)[1]])
-        (tree, joinable), spots = self._street_tree, shapely.points(points.T)
-        which, found = tree.query_nearest(spots, all_matches=True)
-        street = np.full(len(spots), len(self.streets.starts))
-        np.minimum.at(street, which, joinable[found])
-        return self._stops_on(street, spots)
+        return self._stops_on(self._joinable.nearest(points))
 
     def _within(self, points: Floats, reach: Floats) -> tuple[Ints, Stops]:
         """A stop on each road within `reach` of a point, and which point it is for."""
@@ -131,28 +147,26 @@ class Snapper:
             near = node_tree.query_ball_point(points.T, reach)
             owner = np.repeat(np.arange(len(near)), list(map(len, near)))
             return owner, Stops.at_nodes(nodes[np.concatenate(near).astype(int)])
-        (tree, joinable), spots = self._street_tree, shapely.points(points.T)
-        owner, found = tree.query(spots, "dwithin", reach)
-        return owner, self._stops_on(joinable[found], spots[owner])
+        feet = self._joinable.within(points, reach)
+        return feet.point, self._stops_on(feet)
 
-    def _stops_on(self, street: Ints, spots: NDArray[Any]) -> Stops:
-        streets, lines = self.streets, self.streets.lines[street]
-        along, length = shapely.line_locate_point(lines, spots), shapely.length(lines)
+    def _stops_on(self, feet: Feet) -> Stops:
+        streets, street, along = self.streets, feet.street, feet.along
+        length = streets.segments.lengths[street]
         node = np.where(along <= length / 2, streets.starts[street], streets.ends[street])
         node[np.minimum(along, length - along) > streets.same_place(length)] = PART_WAY
-        return Stops(node, street, along / np.where(length > 0, length, 1), np.zeros(len(spots)))
+        return Stops(node, street, along / np.where(length > 0, length, 1), np.zeros(len(node)))
 
     def _is_cut_off(self, points: Floats, reach: Floats, margin: float) -> Bools:
         """Whose nearest street is cut off, with no road to join within `margin` beyond it."""
         is_cut_off = np.zeros(len(reach), bool)
-        if len(self._cut_off_tree) == 0:
+        if self._cut_off is None:
             return is_cut_off
-        spots = shapely.points(points.T)
-        suspects = np.unique(self._cut_off_tree.query(spots, "dwithin", reach)[0])
+        suspects = np.flatnonzero(reach > margin)
+        suspects = suspects[self._cut_off.at_least(points[:, suspects]) + margin < reach[suspects]]
         if len(suspects):
             own, linked = (
-                tree.query_nearest(spots[suspects], all_matches=False, return_distance=True)[1]
-                for tree in (self._cut_off_tree, self._linked_tree)
+                each.nearest(points[:, suspects]).distance for each in (self._cut_off, self._linked)
             )
             is_cut_off[suspects] = (own < linked) & (own + margin < reach[suspects])
         return is_cut_off
@@ -167,9 +181,8 @@ class Snapper:
         return KDTree(self.streets.points.T[nodes], balanced_tree=False), nodes
 
     @cached_property
-    def _street_tree(self) -> tuple[shapely.STRtree, Ints]:
-        joinable = np.flatnonzero(self.streets.joinable)
-        if len(joinable) == 0:
+    def _joinable(self) -> SegmentTree:
+        if not self.streets.joinable.any():
             raise InputError(
                 "No road can be joined: each is a motorway, a tunnel, or in too small a component.",
                 remedy=(
@@ -180,17 +193,18 @@ class Snapper:
                     ".",
                 ),
             )
-        return shapely.STRtree(self.streets.lines[joinable]), joinable
+        return SegmentTree(self.streets.segments, self.streets.joinable)
 
     @cached_property
-    def _cut_off_tree(self) -> shapely.STRtree:
-        return shapely.STRtree(self.streets.lines_of(self.streets.cut_off & ~self.streets.barred))
+    def _cut_off(self) -> SegmentTree | None:
+        which = self.streets.cut_off & ~self.streets.barred
+        return SegmentTree(self.streets.segments, which) if which.any() else None
 
     @cached_property
-    def _linked_tree(self) -> shapely.STRtree:
+    def _linked(self) -> SegmentTree:
         streets = self.streets
         is_joined = ~streets.barred if self.to_edges else True
-        return shapely.STRtree(streets.lines[~streets.cut_off & is_joined])
+        return SegmentTree(streets.segments, ~streets.cut_off & is_joined)
 
     def _tell_of_cut_off(self, layer: Layer, rows: Ints, distance: Floats) -> None:
         farthest_first = layer.frame.index[rows[np.argsort(-distance, kind="stable")]]

@@ -8,7 +8,6 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-import shapely
 
 from geocentre.metrics.road.streets import Streets
 from geocentre.space import Floats, Ints
@@ -51,9 +50,8 @@ class Stops(NamedTuple):
         assert streets.points is not None
         points, part_way = streets.points[:, self.node], self.node == PART_WAY
         if part_way.any():
-            lines, fractions = streets.lines[self.street[part_way]], self.fraction[part_way]
-            spots = shapely.line_interpolate_point(lines, fractions, normalized=True)
-            points[:, part_way] = shapely.get_coordinates(spots).T
+            street, fraction = self.street[part_way], self.fraction[part_way]
+            points[:, part_way] = streets.segments.points_along(street, fraction)
         return points
 
 

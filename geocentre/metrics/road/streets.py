@@ -1,6 +1,6 @@
 """The road graph as streets: lines with a cost each way, on a plane fit for measuring."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -14,7 +14,9 @@ from geocentre.errors import InputError
 from geocentre.messages import Either
 from geocentre.metrics import projection
 from geocentre.metrics.projection import WGS84, transform
+from geocentre.metrics.road.bends import Bends
 from geocentre.metrics.road.graph import Edges
+from geocentre.metrics.road.segments import Segments
 from geocentre.space import Bools, Floats, Ints
 
 
@@ -43,8 +45,7 @@ class Streets:
     """The graph's own, whereas `points` and `bends` are in `plane`."""
     plane: CRS | None
     points: Floats | None
-    bends: NDArray[Any]
-    """A line for each street that is not straight."""
+    bends: Bends
     edge: Ints
     """The first of the graph's edges that runs along each."""
 
@@ -64,24 +65,36 @@ class Streets:
     def lines(self) -> NDArray[Any]:
         return self.lines_of(np.ones(len(self.starts), bool))
 
+    @cached_property
+    def segments(self) -> Segments:
+        return Segments(*self.vertices_of(np.ones(len(self.starts), bool)))
+
     def lines_of(self, which: Bools) -> NDArray[Any]:
+        xy, owner = self.vertices_of(which)
+        return shapely.linestrings(xy.T, indices=owner) if len(owner) else np.empty(0, object)
+
+    def vertices_of(self, which: Bools) -> tuple[Floats, Ints]:
+        """The vertices of some streets, one after another, and which of those each belongs to."""
         assert self.points is not None
-        lines = self.bends[which]
-        straight = shapely.is_missing(lines)
-        ends = self.points.T[np.column_stack([self.starts, self.ends])[which][straight]]
-        lines[straight] = shapely.linestrings(ends)
-        return lines
+        bends = self.bends.take(np.flatnonzero(which))
+        is_straight = bends.counts == 0
+        owner = np.repeat(np.arange(len(is_straight)), np.maximum(bends.counts, 2))
+        ends = np.column_stack([self.starts, self.ends])[which][is_straight]
+        xy = np.empty((2, len(owner)))
+        xy[:, is_straight[owner]], xy[:, ~is_straight[owner]] = (
+            self.points[:, ends.ravel()],
+            bends.xy,
+        )
+        return xy, owner
 
 
 def join_streets(
     edges: Edges, *, is_directed: bool, direction: str, min_component: float, snaps_to_edges: bool
 ) -> Streets:
     """Merge the edges that run along one line, in either direction, keeping the cheapest."""
-    plane, points, bends = _flatten(edges)
-    is_reversed, bends = _orient(edges, points, bends)
+    is_reversed, courses = _orient(edges)
     starts, ends = np.minimum(edges.tails, edges.heads), np.maximum(edges.tails, edges.heads)
-    course = pd.factorize(shapely.to_wkb(bends))[0]
-    same_street = pd.DataFrame({0: starts, 1: ends, 2: course, 3: edges.barred})
+    same_street = pd.DataFrame({0: starts, 1: ends, 2: courses.fingerprints(), 3: edges.barred})
     street = same_street.groupby([0, 1, 2, 3], sort=False).ngroup().to_numpy()
     _, first = np.unique(street, return_index=True)
 
@@ -92,6 +105,7 @@ def join_streets(
     forward, backward = costs[::-1] if direction == "inbound" else costs
 
     starts, ends = starts[first], ends[first]
+    plane, points, bends = _flatten(edges, courses.take(first))
     usable, linked = _usable_and_linked(len(edges.labels), starts, ends, costs, min_component)
     joinable = usable[starts] & usable[ends] & ~edges.barred[first] & (costs.min(axis=0) < np.inf)
     if snaps_to_edges:  # A station cannot stand on a motorway any more than a row can join one.
@@ -109,16 +123,14 @@ def join_streets(
         crs=edges.crs,
         plane=plane,
         points=points,
-        bends=bends[first],
+        bends=bends,
         edge=first,
     )
 
 
-def _flatten(edges: Edges) -> tuple[CRS | None, Floats | None, NDArray[Any]]:
+def _flatten(edges: Edges, bends: Bends) -> tuple[CRS | None, Floats | None, Bends]:
     """The graph on its own plane if that is true to scale, or else on a conformal one."""
     crs, points = edges.crs, edges.points
-    bends = edges.shapes.copy()
-    bends[shapely.get_num_points(bends) <= 2] = None
     if crs is None or points is None:
         return None, points, bends
     stretch = projection.worst_stretch(points, crs)
@@ -135,30 +147,33 @@ def _flatten(edges: Edges) -> tuple[CRS | None, Floats | None, NDArray[Any]]:
                 ", and that x and y are not swapped.",
             ),
         )
-    plane = projection.local_plane(projection.unit_vectors(lonlat), "stere")
-    bends = shapely.transform(bends, lambda xy: transform(xy.T, crs, plane).T)
+    # Without the compiled kernel, which would take longer to load than the graph does.
+    east, north = np.radians(lonlat)
+    vectors = np.array([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
+    plane = projection.local_plane(vectors, "stere")
+    bends = replace(bends, xy=transform(bends.xy, crs, plane))
     return plane, transform(points, crs, plane), bends
 
 
-def _orient(edges: Edges, points: Floats | None, bends: NDArray[Any]) -> tuple[Bools, NDArray[Any]]:
+def _orient(edges: Edges) -> tuple[Bools, Bends]:
     """Draw each line from its lower-numbered node, and say which edges run against that."""
-    is_reversed = edges.tails > edges.heads
-    if points is None:
+    is_reversed, bends = edges.tails > edges.heads, Bends.of(edges.shapes)
+    if edges.points is None:
         return is_reversed, bends
-    bent = np.flatnonzero(~shapely.is_missing(bends))
-    tails, heads, lines = edges.tails[bent], edges.heads[bent], shapely.force_2d(bends[bent])
-    first, last = (shapely.get_coordinates(shapely.get_point(lines, end)).T for end in (0, -1))
-    low, high = points[:, np.minimum(tails, heads)], points[:, np.maximum(tails, heads)]
+    bent = np.flatnonzero(bends.counts)
+    tails, heads = edges.tails[bent], edges.heads[bent]
+    first, last = bends.xy[:, bends.first[bent]], bends.xy[:, bends.first[bent + 1] - 1]
+    low, high = (edges.points[:, end(tails, heads)] for end in (np.minimum, np.maximum))
     as_drawn = np.hypot(*(first - low)) + np.hypot(*(last - high))
     turned = np.hypot(*(first - high)) + np.hypot(*(last - low))
-    turn = np.where(turned == as_drawn, is_reversed[bent], turned < as_drawn)
-    # A loop's ends cannot tell its two directions apart, but the order of its bytes can.
-    loops = np.flatnonzero(tails == heads)
-    turn[loops] = shapely.to_wkb(shapely.reverse(lines[loops])) < shapely.to_wkb(lines[loops])
-    is_reversed[bent[loops]] = turn[loops]
-    bends = bends.copy()
-    bends[bent] = np.where(turn, shapely.reverse(lines), lines)
-    return is_reversed, bends
+    turn = np.zeros(len(is_reversed), bool)
+    turn[bent] = np.where(turned == as_drawn, is_reversed[bent], turned < as_drawn)
+    # A loop's ends cannot tell its two directions apart, but its fingerprints can.
+    loops = bent[tails == heads]
+    rings = bends.take(loops)
+    backwards = rings.turned(np.ones(len(loops), bool))
+    is_reversed[loops] = turn[loops] = backwards.fingerprints() < rings.fingerprints()
+    return is_reversed, bends.turned(turn)
 
 
 def _usable_and_linked(
