@@ -134,6 +134,21 @@ def test_a_barrier_stops_cars_but_the_road_up_to_it_remains(osm, tags, passable)
     assert graph.size("length") == pytest.approx(4 * STEP)
 
 
+@pytest.mark.parametrize("vehicle", [None, "car", "emergency"])
+@pytest.mark.parametrize(
+    ("tags", "passable"),
+    [
+        ({"barrier": "bollard", "bollard": "rising"}, True),
+        ({"barrier": "bollard", "bollard": "rising", "access": "no"}, False),
+        ({"barrier": "bollard", "bollard": "fixed"}, False),
+        ({"barrier": "kerb", "kerb": "raised", "highway": "crossing"}, True),
+    ],
+)
+def test_a_rising_bollard_and_the_kerb_of_a_crossing_stop_nobody(osm, vehicle, tags, passable):
+    path = osm(node(1, 1), node(2, 2, **tags), node(3, 3), way(1, [1, 2, 3]))
+    assert nx.has_path(gc.read_roads(path, vehicle=vehicle), 1, 3) == passable
+
+
 def test_edges_keep_the_tags_that_tell_where_a_place_may_join(osm):
     tags = {"motorroad": "yes", "bridge": "viaduct", "tunnel": "flooded"}
     assert gc.read_roads(osm(*ROW, way(1, [1, 2], **tags))).edges[1, 2, 0].items() >= tags.items()

@@ -11,6 +11,7 @@ ONEWAY_TAGS = ["oneway:motorcar", "oneway:motor_vehicle", "oneway:vehicle", "one
 SIDES = ("forward", "backward")
 WAY_TAGS = [*ACCESS_TAGS, *(f"{tag}:{side}" for tag in ACCESS_TAGS for side in SIDES)]
 WAY_TAGS += ["service", "area", "impassable", "status", "smoothness", "emergency", "psv", "bus"]
+NODE_TAGS = [*WAY_TAGS, "barrier", "bollard", "kerb", "locked", "highway", "crossing"]
 
 ALLOWED = {"yes", "designated", "permissive", "destination", "official", "private"}
 FOR_RESPONDERS = {"emergency", "emergency_vehicle"}
@@ -61,16 +62,20 @@ def open_sides(tags: Tags, vehicle: str | None) -> tuple[bool, bool]:
 def stops(tags: Tags, vehicle: str | None) -> bool:
     """Tell whether a node with a `barrier` tag cuts the road for `vehicle`."""
     kind, users = tags["barrier"], access(tags)
-    if vehicle is None and not users:
-        return kind in SOLID_BARRIERS or kind.endswith(SOLID_ENDINGS)
     opens = kind in OPEN_BARRIERS or (kind.endswith("gate") and kind not in GATES_FOR_WALKERS)
+    opens |= tags.get("bollard") == "rising"  # which sinks for traffic, as a gate opens
+    if vehicle is None and not users:
+        return not opens and (kind in SOLID_BARRIERS or kind.endswith(SOLID_ENDINGS))
+    # The kerbs of a crossing lie beside the road, and not across it.
+    is_crossing = tags.get("highway") == "crossing" or tags.get("crossing", "no") != "no"
+    is_step = tags.get("kerb") == "raised" and not is_crossing
     if not users and opens and tags.get("locked") == "yes":
         users = {"private"}
     if vehicle == "emergency" and tags.get("emergency") != "no":
         has_key = users & FOR_SOME or admits_buses(tags)
         if admits_responders(tags) or (has_key and (opens or kind in MOVABLE_BARRIERS)):
             return False
-    return not is_public(users) if users else not opens or tags.get("kerb") == "raised"
+    return not is_public(users) if users else not opens or is_step
 
 
 def is_impassable(tags: Tags) -> bool:
