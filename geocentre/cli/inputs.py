@@ -19,7 +19,7 @@ from geocentre.errors import InputError, suggest
 from geocentre.io.files.paths import existing_path
 from geocentre.io.gis.bbox import parse_bbox
 from geocentre.io.layers import load_layer, read_table
-from geocentre.io.roads.reading import load_roads, only_layer_of_lines
+from geocentre.io.roads.reading import has_times, load_roads, only_layer_of_lines
 from geocentre.messages import Argument, FileName
 from geocentre.metrics.base import Metric
 from geocentre.metrics.euclidean import Euclidean
@@ -277,8 +277,7 @@ class Inputs(Responses):
     def _read_roads(self, text: str) -> RoadNetwork:
         key = text, self._given("vehicle", "speed", *READING_FLAGS), "roads"
         graph = self.once(key, partial(self._load_roads, text))
-        is_timed = any("travel_time" in edge for _, _, edge in graph.edges(data=True))
-        if self.cost == "travel_time" and not is_timed:
+        if self.cost == "travel_time" and not has_times(graph):
             raise InputError(
                 FileName(text),
                 " has no travel times.",

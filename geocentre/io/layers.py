@@ -17,10 +17,11 @@ from geocentre.io.files.options import Options, choose_layer
 from geocentre.io.files.paths import existing_path
 from geocentre.io.gis.bbox import ASK_BBOX, Box, meets, parse_bbox
 from geocentre.io.gis.crs import on_the_surface, parse_crs, settle_crs
-from geocentre.io.gis.osm import osm_format, read_tagged
 from geocentre.io.gis.parquet import read_parquet
 from geocentre.io.gis.rasters import read_raster
 from geocentre.io.gis.vectors import read_gdal
+from geocentre.io.osm.opening import as_plain_pbf, osm_kind
+from geocentre.io.osm.places import read_tagged
 from geocentre.io.placeless import warn_of_missing, warn_of_total
 from geocentre.io.tables.coordinates import find_coordinates, holds_angles, locate
 from geocentre.io.tables.decoding import as_utf8
@@ -233,8 +234,10 @@ def read_typed(path: Path, scratch: Path, options: Options) -> pd.DataFrame:
     """Read a format whose columns have types."""
     if path.suffix.lower() in datasets.RASTER_SUFFIXES:
         return read_raster(path, options)
-    if (form := osm_format(path)) and str(options.layer).lower() not in OSM_LAYERS_OF_GDAL:
-        return read_tagged(path if form == "pbf" else as_utf8(path, scratch, options), options)
+    if osm_kind(path):
+        if str(options.layer).lower() not in OSM_LAYERS_OF_GDAL:
+            return read_tagged(path, options)
+        path = as_plain_pbf(path, scratch, options)
     if path.suffix.lower() == ".ods":
         check_packed_xml(path, options.name)
     if path.suffix.lower() in datasets.MARKUP_SUFFIXES:

@@ -227,14 +227,15 @@ def test_a_published_extract_gives_what_gdal_finds_in_it(reference):
     malta = reference / "malta"
     stations = read_layer(malta / "malta.osm.pbf", layer="amenity=fire_station")
     known = read_layer(malta / "study.gpkg", layer="stations")
-    assert len(stations) == 8
+    assert (len(stations), len(known)) == (7, 8)  # Kordin's building lies in its grounds.
     assert set(stations["name"].dropna()) == set(known["name"].dropna())
     assert stations.union_all().hausdorff_distance(known.union_all()) < 1e-9
     # GDAL leaves out nodes, and two buildings whose outlines also serve for a courtyard.
     buildings = read_layer(malta / "malta.osm.pbf", layer="building=*")
     areas = buildings[buildings["osm_type"] != "node"]
     known = read_layer(malta / "study.gpkg", layer="buildings")
-    assert (len(known), len(areas), len(buildings)) == (9728, 9730, 9787)
+    denied = read_layer(malta / "malta.osm.pbf", layer="building=no")
+    assert (len(known), len(areas), len(buildings)) == (9728, 9729, 9786)
     assert set(map(tuple, known.bounds.round(7).to_numpy())) <= set(
-        map(tuple, areas.bounds.round(7).to_numpy())
+        map(tuple, np.vstack([areas.bounds, denied.bounds]).round(7))
     )

@@ -5,6 +5,7 @@ import pytest
 import shapely
 
 import geocentre as gc
+from geocentre.io.roads.reading import load_roads
 from geocentre.metrics.road.segments import Segments, SegmentTree
 from geocentre.metrics.road.snapping import Snapper
 from tests.support import both_ways, points, road_graph
@@ -58,3 +59,15 @@ def test_points_are_snapped_once_and_again_when_they_change(monkeypatch):
     demand.set_crs(32629, allow_override=True, inplace=True)
     with pytest.raises(gc.InputError, match="nowhere near"):
         costs()
+
+
+def test_a_readers_tables_give_the_plan_that_its_graph_does(sample):
+    lines = gc.read_layer(sample / "coquimbo.gpkg", layer="roads").cx[-71.3:-71.27, -29.97:-29.94]
+    tables = load_roads(lines)
+    demand = points(tables.nodes[::7] + 1e-4, 4326)
+    one, other = (
+        gc.solve(demand, 3, metric=gc.RoadNetwork(each, cost="travel_time"), method="greedy")
+        for each in (tables, tables.to_networkx())
+    )
+    assert one.demand.equals(other.demand)
+    assert one.caveats == other.caveats

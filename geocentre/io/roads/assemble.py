@@ -2,10 +2,8 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
-from itertools import compress
 from typing import Any
 
-import networkx as nx
 import numpy as np
 import pandas as pd
 import shapely
@@ -15,6 +13,7 @@ from pyproj import CRS, Geod, Transformer
 from geocentre.errors import InputError
 from geocentre.io.gis.crs import WGS84, describe
 from geocentre.messages import FileName
+from geocentre.road_tables import RoadTables
 from geocentre.space import Bools, Floats, Ints
 
 
@@ -48,9 +47,19 @@ class Pieces:
     head: Ints
     """Like `tail`, a place."""
     metres: Floats
-    shapes: NDArray[Any]
+    corners: Floats
+    owner: Ints
+    """The piece to which each of the `corners` belongs."""
     nodes: pd.DataFrame
     """The x and y of each place that is a node."""
+
+    def lines(self, which: Bools | None = None) -> NDArray[Any]:
+        """Return the lines of all the pieces, or of some, with None for the rest."""
+        kept = slice(None) if which is None else which[self.owner]
+        lines = np.full(len(self.line), None)
+        if len(corners := self.corners[kept]):
+            shapely.linestrings(corners, indices=self.owner[kept], out=lines)
+        return lines
 
     def labelled(self, labels: Ints) -> "Pieces":
         """Return the pieces with `labels` in place of the index of `nodes`."""
@@ -91,7 +100,8 @@ def cut(vertices: Vertices, crs: CRS, name: str) -> Pieces:
         tail=place[first],
         head=place[last],
         metres=np.bincount(piece, ground_metres(xy, start, crs, name)).astype(float),
-        shapes=shapely.linestrings(xy[corners], indices=owner),
+        corners=xy[corners],
+        owner=owner,
         nodes=pd.DataFrame(xy[ends[example]], index=nodes, columns=["x", "y"]),
     )
 
@@ -125,9 +135,9 @@ def middle_in_degrees(xy: Floats, crs: CRS) -> tuple[float, float]:
     return lon[0], lat[0]
 
 
-def build_graph(
+def lay_edges(
     pieces: Pieces, row_of_piece: Ints, roads: pd.DataFrame, additive: Collection[str], crs: CRS
-) -> nx.MultiDiGraph:
+) -> RoadTables:
     """Make an edge of each piece, for each direction in which its road may be driven.
 
     `roads` has a row for each such direction: its position in the source, `_row`; whether it is
@@ -142,29 +152,17 @@ def build_graph(
         edges[column] = edges[column] * share
 
     against = edges["reversed"].to_numpy()
-    shapes = pieces.shapes[piece]
-    shapes[shapely.get_num_points(shapes) == 2] = None
+    shapes = pieces.lines(np.bincount(pieces.owner) > 2)[piece]
     shapes[against] = shapely.reverse(shapes[against])
     edges["geometry"] = shapes
-    tails = np.where(against, pieces.head[piece], pieces.tail[piece])
-    heads = np.where(against, pieces.tail[piece], pieces.head[piece])
-
-    graph = nx.MultiDiGraph(crs=crs_text(crs))
-    graph.add_nodes_from(zip(pieces.nodes.index.tolist(), records(pieces.nodes), strict=True))
-    for tail, head, attributes in zip(tails.tolist(), heads.tolist(), records(edges), strict=True):
-        key = graph.add_edge(tail, head)
-        graph.get_edge_data(tail, head, key).update(attributes)
-    return graph
-
-
-def records(table: pd.DataFrame) -> list[dict[str, Any]]:
-    """Return each row as a dictionary without its missing values, as OSMnx has them."""
-    rows: list[dict[str, Any]] = [{} for _ in range(len(table))]
-    for name, column in table.items():
-        given = column.notna().to_numpy()
-        for row, value in zip(compress(rows, given.tolist()), column[given].tolist(), strict=True):
-            row[name] = value
-    return rows
+    start, end = (
+        pieces.nodes.index.get_indexer(node)[piece] for node in (pieces.tail, pieces.head)
+    )
+    tails, heads = np.where(against, end, start), np.where(against, start, end)
+    # As NetworkX lists edges, so that a study is the same whether or not a graph is built.
+    order = np.lexsort([pd.factorize(tails * len(pieces.nodes) + heads)[0], tails])
+    edges = edges.loc[:, edges.notna().any()].take(order)
+    return RoadTables({"crs": crs_text(crs)}, pieces.nodes, edges, tails[order], heads[order])
 
 
 def crs_text(crs: CRS) -> str:

@@ -1,109 +1,147 @@
 """Read the drivable ways of an OpenStreetMap file."""
 
-from collections.abc import Iterator, Mapping
-from itertools import count
 from pathlib import Path
 
-import networkx as nx
+import geopandas as gpd
 import numpy as np
 import pandas as pd
+import shapely
 from pyproj import CRS
 
 from geocentre.columns import OSM_CREDIT
-from geocentre.errors import InputError, name_rows, require, warn
+from geocentre.errors import InputError, warn
+from geocentre.io.files import limits
 from geocentre.io.files.options import Options
+from geocentre.io.gis.bbox import ASK_BBOX, meets
 from geocentre.io.gis.crs import WGS84
-from geocentre.io.gis.osm import osm_file
-from geocentre.io.roads.access import SIDES
-from geocentre.io.roads.assemble import Vertices, build_graph, cut
+from geocentre.io.osm.disused import is_disused, tell_of_disused
+from geocentre.io.osm.extract import Extract, Objects
+from geocentre.io.osm.opening import open_extract
+from geocentre.io.osm.tidying import several_versions
+from geocentre.io.roads.access import NODE_TAGS, ONEWAY_TAGS, SIDES, WAY_TAGS, open_sides, stops
+from geocentre.io.roads.assemble import Vertices, cut, lay_edges
 from geocentre.io.roads.columns import spelled
-from geocentre.io.roads.extracts import KEPT_TAGS, LIMIT_TAGS, Point, Way, read_extract
 from geocentre.io.roads.profile import Profile, no_roads_for
 from geocentre.io.roads.rules import open_osm_ways
 from geocentre.io.roads.speeds import parse_speeds
 from geocentre.io.roads.times import settle_speeds
-from geocentre.space import Bools
+from geocentre.messages import Rows
+from geocentre.road_tables import RoadTables
+from geocentre.space import Floats, Ints
+
+KEPT_TAGS = ["highway", "name", "ref", "junction", "bridge", "tunnel", "motorroad", "maxspeed"]
+LIMIT_TAGS = ["maxspeed:forward", "maxspeed:backward", "maxspeed:type", "source:maxspeed"]
 
 
-def read_osm(path: Path, form: str, options: Options, profile: Profile) -> nx.MultiDiGraph:
-    """Read a file whose `form` is "osm" or "pbf". Nodes keep their OpenStreetMap ids."""
-    osmium = require("osmium", extra="osm", purpose="Reading OpenStreetMap files")
-    crs, name = CRS(WGS84), options.name
-    with osm_file(osmium, path, form, options) as file:
-        ways, points, barriers = read_extract(osmium, file, profile.vehicle, options)
-    if not ways:
-        raise no_roads_for(profile.vehicle, options)
-    check_ways(ways, points, name)
+def read_osm(path: Path, options: Options, profile: Profile) -> RoadTables:
+    """Read the roads of a file. Nodes keep their OpenStreetMap ids."""
+    crs, name, vehicle = CRS(WGS84), options.name, profile.vehicle
+    with open_extract(path, options) as extract:
+        barriers = [
+            nodes.ids[nodes.judge(NODE_TAGS, lambda tags: stops(tags, vehicle))]
+            for nodes in extract.with_key("node", "barrier")
+        ]
+        ways, owner, refs, xy = read_ways(extract, vehicle, options)
+    check_ways(ways["osmid"], owner, xy, options)
 
-    stretches = [(row, run) for row, way in enumerate(ways) for run in runs(way, points, barriers)]
-    ids = [node for _, run in stretches for node in run]
+    # A way breaks where a node is missing, so that no road jumps the gap, and at barriers.
+    known, is_barrier = ~np.isnan(xy[:, 0]), np.isin(refs, np.concatenate([refs[:0], *barriers]))
+    steps = np.flatnonzero((np.diff(owner) == 0) & known[:-1] & known[1:])
+    begins = np.flatnonzero((np.diff(steps, prepend=-2) > 1) | is_barrier[steps])
+    at = np.insert(steps + 1, begins, steps[begins])
+    line = np.repeat(np.arange(len(begins)), np.diff(begins, append=len(steps)) + 1)
     # Each side of a barrier ends at a node of its own, under an id that OpenStreetMap never uses.
-    spare = count(min(0, *points) - 1, -1)
-    place, labels = pd.factorize(np.array([next(spare) if n in barriers else n for n in ids]))
-    line = np.repeat(np.arange(len(stretches)), [len(run) for _, run in stretches])
-    xy = np.array([points[node] for node in ids]).reshape(-1, 2)
-    pieces = cut(Vertices(xy, line, place), crs, name)
+    spare = min(0, refs[known].min()) - np.cumsum(is_barrier[at])
+    place, labels = pd.factorize(np.where(is_barrier[at], spare, refs[at]))
+    pieces = cut(Vertices(xy[at], line, place), crs, name)
     pieces = pieces.labelled(labels[pieces.nodes.index])
-    row_of_piece = np.array([row for row, _ in stretches])[pieces.line]
+    row_of_piece = owner[steps[begins]][pieces.line]
 
-    table = pd.DataFrame(
-        [way.tags for way in ways], columns=[*KEPT_TAGS, *LIMIT_TAGS, "oneway"], dtype=object
-    )
-    table["osmid"] = [way.id for way in ways]
-    table["length"] = np.bincount(row_of_piece, pieces.metres, minlength=len(ways))
-    roads = directed_roads(table, np.array([way.sides for way in ways]).T, profile, name)
+    ways["length"] = np.bincount(row_of_piece, pieces.metres, minlength=len(ways))
+    roads = directed_roads(ways, profile, name)
     if roads.empty:
-        raise no_roads_for(profile.vehicle, options)
-    graph = build_graph(pieces, row_of_piece, roads, ["length", "travel_time"], crs)
-    graph.graph["attribution"] = OSM_CREDIT
-    return graph
+        raise no_roads_for(vehicle, options)
+    network = lay_edges(pieces, row_of_piece, roads, ["length", "travel_time"], crs)
+    network.graph["attribution"] = OSM_CREDIT
+    return network
 
 
-def check_ways(ways: list[Way], points: Mapping[int, Point], name: str) -> None:
+def read_ways(
+    extract: Extract, vehicle: str | None, options: Options
+) -> tuple[pd.DataFrame, Ints, Ints, Floats]:
+    """Return the ways that are open to `vehicle`, and each of their nodes' way, id and xy."""
+    parts, disused, n_ways, n_nodes = [], [], 0, 0
+    for ways in extract.with_key("way", "highway"):
+        sides = ways.judge(["highway", *WAY_TAGS], lambda tags: open_sides(tags, vehicle))
+        is_wanted = sides.any(axis=1)
+        if options.bbox is not None:
+            lines = ways.shapes()[0]
+            is_wanted &= meets(gpd.GeoSeries(lines, crs=WGS84), options.bbox)
+            is_wanted &= shapely.get_dimensions(lines) == 1
+        is_out = is_wanted & is_disused(ways, "highway")
+        disused += [f"way {number}" for number in ways.ids[is_out]]
+        if not (is_wanted := is_wanted & ~is_out).any():
+            continue
+        ways = ways.take(is_wanted)
+        table = tags_of(ways).assign(**dict(zip(SIDES, sides[is_wanted].T, strict=True)))
+        parts.append((table, ways.owner + n_ways, ways.parts["ref"], ways.parts["xy"]))
+        n_ways, n_nodes = n_ways + len(table), n_nodes + len(ways.owner)
+        if n_nodes > limits.ROAD_NODES:
+            raise InputError(
+                (
+                    "The roads in ",
+                    options.file,
+                    f" have over {limits.ROAD_NODES:,} nodes, the limit.",
+                ),
+                remedy=("Give ", ASK_BBOX, " round a smaller area."),
+            )
+    if not parts:
+        raise no_roads_for(vehicle, options)
+    tell_of_disused(disused, "road", options)
+    tables, owner, refs, xy = zip(*parts, strict=True)
+    return pd.concat(tables, ignore_index=True), *map(np.concatenate, (owner, refs, xy))
+
+
+def tags_of(ways: Objects) -> pd.DataFrame:
+    tags = {key: ways.tag(key) for key in KEPT_TAGS + LIMIT_TAGS}
+    tags["oneway"] = ways.judge(
+        ONEWAY_TAGS, lambda tags: next(filter(None, map(tags.get, ONEWAY_TAGS)), None), object
+    )
+    return pd.DataFrame(tags, dtype=object).assign(osmid=ways.ids)
+
+
+def check_ways(ids: pd.Series, owner: Ints, xy: Floats, options: Options) -> None:
     """Refuse a file whose roads cannot be placed, and warn of one that lacks some nodes."""
-    if not points:
-        raise InputError(f"'{name}' holds roads but not their nodes. Export it again with them.")
-    ids = pd.Index([way.id for way in ways])
-    if ids.has_duplicates:
+    is_missing = np.isnan(xy[:, 0])
+    if is_missing.all() or np.bincount(owner).max() < 2:
         raise InputError(
-            f"'{name}' has several versions of {name_rows(ids[ids.duplicated()].unique(), 'way')}. "
-            "Give an extract of one moment, not a history or files joined end to end."
+            (options.file, " holds roads but not their nodes."),
+            remedy="Export it again with them: in Overpass, end the query with 'out geom;'.",
         )
-    if clipped := [way.id for way in ways if not all(node in points for node in way.nodes)]:
+    if not ids.is_unique:
+        raise several_versions(f"way {ids[ids.duplicated()].iloc[0]}", options)
+    if is_missing.any():
         warn(
-            f"'{name}' lacks some nodes of {name_rows(clipped, 'way')}, as at the edge of an "
-            "extract. Only the stretches between the nodes that it has are used."
+            (options.file, " lacks some nodes of ", Rows(ids[np.unique(owner[is_missing])], "way")),
+            ", as at the edge of an extract. Only the stretches between the nodes that it has "
+            "are used.",
         )
 
 
-def runs(way: Way, points: Mapping[int, Point], barriers: set[int]) -> Iterator[list[int]]:
-    """Break a way where a node is missing, so that no road jumps the gap, and at barriers."""
-    run: list[int] = []
-    for node in way.nodes:
-        if node in points:
-            run.append(node)
-        if node not in points or node in barriers:
-            if len(run) > 1:
-                yield run
-            run = [node] if node in points else []
-    if len(run) > 1:
-        yield run
-
-
-def directed_roads(
-    table: pd.DataFrame, admitted: Bools, profile: Profile, name: str
-) -> pd.DataFrame:
+def directed_roads(ways: pd.DataFrame, profile: Profile, name: str) -> pd.DataFrame:
     """Return a row, with its travel time, for each direction in which a way may be driven."""
-    forward, backward = admitted & open_osm_ways(table.set_index("osmid"), name, "way")
-    shared = table[[*KEPT_TAGS, "osmid", "length"]]
-    shared = shared.assign(_row=np.arange(len(table)), oneway=forward != backward)
+    admitted = ways[list(SIDES)].to_numpy().T
+    forward, backward = admitted & open_osm_ways(ways.set_index("osmid"), name, "way")
+    shared = ways[[*KEPT_TAGS, "osmid", "length"]]
+    shared = shared.assign(_row=np.arange(len(ways)), oneway=forward != backward)
+    stated = {tag: parse_speeds(spelled(ways[tag])) for tag in ["maxspeed", *LIMIT_TAGS]}
 
     directions = []
     for is_open, side in zip((forward, backward), SIDES, strict=True):
-        limits = np.full(len(table), np.nan)
+        kph = np.full(len(ways), np.nan)
         for tag in (f"maxspeed:{side}", "maxspeed", "maxspeed:type", "source:maxspeed"):
-            limits = np.where(np.isnan(limits), parse_speeds(spelled(table[tag])), limits)
-        kph, imputed, _ = settle_speeds(limits, table[["highway"]], profile, True, name)
+            kph = np.where(np.isnan(kph), stated[tag], kph)
+        kph, imputed, _ = settle_speeds(kph, ways[["highway"]], profile, True, name)
         roads = shared.assign(reversed=side == "backward", speed_kph=kph, speed_imputed=imputed)
         directions.append(roads.assign(travel_time=roads["length"] / kph * 3.6)[is_open])
     return pd.concat(directions)

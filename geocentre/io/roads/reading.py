@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-import gzip
 import os
 import re
-import tempfile
-import zlib
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -21,24 +18,24 @@ from geocentre.errors import (
     caveats_in,
     collecting_caveats,
 )
-from geocentre.io.files.archives import unpack
 from geocentre.io.files.options import Options
 from geocentre.io.files.paths import existing_path
 from geocentre.io.gis.bbox import parse_bbox
 from geocentre.io.gis.crs import parse_crs, settle_crs
-from geocentre.io.gis.offline import HEAD_BYTES, check_self_contained, gdal_offline
-from geocentre.io.layers import cut, read_source
+from geocentre.io.gis.offline import check_self_contained, gdal_offline
+from geocentre.io.layers import cut, opened, read_source
+from geocentre.io.osm.opening import first_bytes, osm_kind
 from geocentre.io.roads.profile import Profile, parse_profile
 from geocentre.io.tables.decoding import as_utf8
 from geocentre.messages import Argument, Rows
+from geocentre.road_tables import RoadTables
 
 if TYPE_CHECKING:
     import networkx as nx
 
-XML_ROOT = re.compile(rb"\W*(?:<[?!][^<]*)*<(?:\w+:)?(graphml|osm)[\s>]")
+GRAPHML = re.compile(rb"\W*(?:<[?!][^<]*)*<(?:\w+:)?graphml[\s>]")
 # UTF-16, whatever its declaration still says, or a declared code page.
 NOT_UTF8 = re.compile(rb"""\0|<\?xml[^>]*encoding=["'](?!(?i:utf-8))""")
-SUFFIXES = {".graphml": "graphml", ".osm": "osm", ".pbf": "pbf"}
 FRAME_NAME = "roads"
 
 
@@ -58,10 +55,10 @@ def read_roads(
     Parameters
     ----------
     path
-        A local file: GraphML as OSMnx saves it, gzipped or not; ``.osm.pbf`` or ``.osm``, which
-        need the ``osm`` extra; or road centrelines in any format that `read_layer` reads. Or a
-        GeoDataFrame of centrelines, which is left as it is. Centrelines are joined where they
-        share a vertex, and not where they merely cross.
+        A local file: GraphML as OSMnx saves it, gzipped or not; ``.osm.pbf``, ``.osm`` or an
+        Overpass answer, which need the ``osm`` extra; or road centrelines in any format that
+        `read_layer` reads. Or a GeoDataFrame of centrelines, which is left as it is. Centrelines
+        are joined where they share a vertex, and not where they merely cross.
     layer
         The layer of centrelines, where the file has several layers of lines.
     crs
@@ -104,7 +101,7 @@ def read_roads(
     >>> street["name"], round(street["length"]), round(street["travel_time"], 1)
     ('El Brillador', 15, 1.4)
     """
-    return load_roads(
+    network = load_roads(
         path,
         layer=layer,
         crs=crs,
@@ -114,6 +111,7 @@ def read_roads(
         encoding=encoding,
         decimal=decimal,
     )
+    return network.to_networkx() if isinstance(network, RoadTables) else network
 
 
 def load_roads(
@@ -127,8 +125,11 @@ def load_roads(
     bbox: object = None,
     encoding: str | None = None,
     decimal: str | None = None,
-) -> nx.MultiDiGraph:
-    """Do the work of `read_roads`. A file that declares a CRS ignores `fallback_crs`."""
+) -> nx.MultiDiGraph | RoadTables:
+    """Do the work of `read_roads`, short of building a graph.
+
+    A file that declares a CRS ignores `fallback_crs`.
+    """
     profile = parse_profile(vehicle, speed)
     is_frame = isinstance(path, gpd.GeoDataFrame | gpd.GeoSeries)
     if not is_frame and not isinstance(path, str | os.PathLike):
@@ -146,62 +147,60 @@ def load_roads(
         encoding=encoding,
         decimal=decimal,
         bbox=parse_bbox(bbox),
+        are_roads=True,
     )
     with collecting_caveats() as caveats:
-        if isinstance(source, Path) and (form := graph_format(source)):
-            graph = read_network(source, form, options, profile)
-        else:
-            graph = read_centrelines(source, options, profile)
+        read = read_file if isinstance(source, Path) else read_frame
+        network = read(source, options, profile)
         if options.bbox is not None:
             caveat(
                 "Only the roads of ",
                 options.file,
                 " in a box were read: no route goes round outside it.",
             )
-    attach_caveats(graph.graph, caveats)
-    return graph
+    attach_caveats(network.graph, caveats)
+    return network
 
 
-def read_network(path: Path, form: str, options: Options, profile: Profile) -> nx.MultiDiGraph:
-    """Read GraphML or OpenStreetMap, in which roads are already joined."""
-    # Imported here, since they bring NetworkX and SciPy with them.
-    from geocentre.io.roads.graphml.reading import read_graphml
-    from geocentre.io.roads.osm import read_osm
+def has_times(network: nx.MultiDiGraph | RoadTables) -> bool:
+    if isinstance(network, RoadTables):
+        return "travel_time" in network.edges
+    return any("travel_time" in edge for _, _, edge in network.edges(data=True))
 
-    name = options.name
-    if options.layer is not None:
-        raise InputError(
-            options.file,
-            f" is one network and has no layer {options.layer!r}.",
-            remedy="Leave that out.",
-        )
-    with tempfile.TemporaryDirectory(prefix="geocentre-") as folder:
-        scratch = Path(folder)
-        if path.suffix.lower() == ".gz":
-            path = unpack(path, scratch, name)
-        if path.stat().st_size == 0:
-            raise InputError(options.file, " is empty.")
-        if form != "pbf":
-            with path.open("rb") as file:
-                head = file.read(200)
-            if options.encoding is not None or NOT_UTF8.search(head):
+
+def read_file(path: Path, options: Options, profile: Profile) -> nx.MultiDiGraph | RoadTables:
+    """Pick a reader. Each is imported when it is needed, since they bring NetworkX or SciPy."""
+    with opened(path, options) as (path, scratch, options):
+        is_osm = osm_kind(path) is not None
+        if not (is_osm or path.suffix.lower() == ".graphml" or GRAPHML.match(first_bytes(path))):
+            layer = options.layer or only_layer_of_lines(path, options.name)
+            return read_lines(read_source(path, replace(options, layer=layer)), options, profile)
+        if options.layer is not None:
+            raise InputError(
+                options.file,
+                f" is one network and has no layer {options.layer!r}.",
+                remedy="Leave that out.",
+            )
+        if is_osm and not GRAPHML.match(first_bytes(path)):
+            from geocentre.io.roads.osm import read_osm
+
+            return read_osm(path, options, profile)
+        from geocentre.io.roads.graphml.reading import read_graphml
+
+        with path.open("rb") as file:
+            if options.encoding is not None or NOT_UTF8.search(file.read(200)):
                 path = as_utf8(path, scratch, options)
-            check_self_contained(path, name)
-        if form == "graphml":
-            return read_graphml(path, options, profile)
-        return read_osm(path, form, options, profile)
+        check_self_contained(path, options.name)
+        return read_graphml(path, options, profile)
 
 
-def read_centrelines(
-    source: Path | gpd.GeoDataFrame, options: Options, profile: Profile
-) -> nx.MultiDiGraph:
+def read_frame(frame: gpd.GeoDataFrame, options: Options, profile: Profile) -> RoadTables:
+    return read_lines(placed_frame(frame, options), options, profile)
+
+
+def read_lines(lines: gpd.GeoDataFrame, options: Options, profile: Profile) -> RoadTables:
     from geocentre.io.roads.centrelines.joining import join_centrelines
 
-    if isinstance(source, Path):
-        layer = options.layer or only_layer_of_lines(source, options.name)
-        lines = read_source(source, replace(options, layer=layer, are_roads=True))
-    else:
-        lines = placed_frame(source, options)
     for message in caveats_in(lines.attrs):
         caveat(message)
     return join_centrelines(lines, profile, options)
@@ -229,23 +228,6 @@ def placed_frame(frame: gpd.GeoDataFrame, options: Options) -> gpd.GeoDataFrame:
     if {"u", "v"} <= set(lines.index.names) - set(lines.columns):
         lines = lines.assign(**{end: lines.index.get_level_values(end) for end in "uv"})
     return lines if options.bbox is None else cut(lines, options.bbox, options.name)
-
-
-def graph_format(path: Path) -> str | None:
-    """Tell "graphml", "osm" and "pbf" by content, or else by suffix. None is a layer of lines."""
-    if not path.is_file():
-        return None
-    is_packed = path.suffix.lower() == ".gz"
-    try:
-        with gzip.open(path) if is_packed else path.open("rb") as file:
-            head = file.read(HEAD_BYTES)
-    except (OSError, EOFError, zlib.error):
-        head = b""  # the reader will say what is wrong
-    if b"OSMHeader" in head[:32]:
-        return "pbf"
-    if root := XML_ROOT.match(head.replace(b"\0", b"")):  # without its zeros, UTF-16 matches too
-        return root[1].decode()
-    return SUFFIXES.get(Path(path.stem if is_packed else path).suffix.lower())
 
 
 def only_layer_of_lines(path: Path, name: str) -> str | None:

@@ -30,8 +30,20 @@ class Attributes:
 
         return cls(len(records), list(dict.fromkeys(chain.from_iterable(records))), look_up)
 
+    @classmethod
+    def of_table(cls, table: pd.DataFrame) -> "Attributes":
+        def look_up(key: Hashable, which: Ints | None) -> NDArray[Any]:
+            column = table[key] if which is None else table[key].iloc[which]
+            return (
+                column.to_numpy()
+                if column.notna().all()
+                else column.to_numpy(object, na_value=None)
+            )
+
+        return cls(len(table), list(table.columns), look_up)
+
     def values(self, key: Hashable, which: Ints | None = None) -> NDArray[Any]:
-        """The value of some edges, or of all, which is None or NaN where one has none."""
+        """The value of some edges, or of all, which is None where one has none."""
         if key in self.keys:
             return self.look_up(key, which)
         return np.full(self.count if which is None else len(which), None)

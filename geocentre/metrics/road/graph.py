@@ -1,4 +1,4 @@
-"""Reading a NetworkX graph into arrays, with every value checked."""
+"""Reading a NetworkX graph, or a reader's tables, into arrays, with every value checked."""
 
 from __future__ import annotations
 
@@ -17,6 +17,7 @@ from geocentre.errors import InputError, suggest
 from geocentre.messages import Argument, Either, Rows, Text, plain
 from geocentre.metrics.projection import parse_crs
 from geocentre.metrics.road.attributes import Attributes, as_numbers
+from geocentre.road_tables import RoadTables
 from geocentre.space import Bools, Floats, Ints
 
 if TYPE_CHECKING:
@@ -55,8 +56,8 @@ class Edges:
         return Rows(list(ends), "edge")
 
 
-def read_edges(graph: nx.Graph, cost: str, needs_points: bool) -> Edges:
-    labels, points, tails, heads, attributes = _unpack_graph(graph)
+def read_edges(graph: nx.Graph | RoadTables, cost: str, needs_points: bool) -> Edges:
+    labels, points, tails, heads, attributes = _unpack(graph)
     if len(tails) == 0:
         raise InputError(
             "The road graph has no edges.", remedy="Check the file or the query that made it."
@@ -97,7 +98,10 @@ def attribution(about: Mapping[Any, Any], edges: Edges) -> str:
     return str(about.get("attribution", OSM_CREDIT if is_osm else ""))
 
 
-def _unpack_graph(graph: nx.Graph) -> tuple[pd.Index, Floats, Ints, Ints, Attributes]:
+def _unpack(graph: nx.Graph | RoadTables) -> tuple[pd.Index, Floats, Ints, Ints, Attributes]:
+    if isinstance(graph, RoadTables):
+        points = np.array([graph.nodes["x"], graph.nodes["y"]])
+        return graph.nodes.index, points, graph.tails, graph.heads, Attributes.of_table(graph.edges)
     if not hasattr(graph, "is_multigraph"):
         raise InputError(
             f"RoadNetwork needs a NetworkX graph, not a {type(graph).__name__}.",

@@ -1,7 +1,6 @@
 """Turn a layer of road centrelines into a graph."""
 
 import geopandas as gpd
-import networkx as nx
 import numpy as np
 import pandas as pd
 import shapely
@@ -10,7 +9,7 @@ from geocentre.columns import OSM_CREDIT
 from geocentre.errors import InputError, warn
 from geocentre.io.files.options import Options
 from geocentre.io.roads import columns, tags
-from geocentre.io.roads.assemble import build_graph, cut, middle_in_degrees
+from geocentre.io.roads.assemble import cut, lay_edges, middle_in_degrees
 from geocentre.io.roads.centrelines.junctions import find_places, warn_of_gaps
 from geocentre.io.roads.centrelines.oneway import Directions, read_directions
 from geocentre.io.roads.centrelines.sides import paired_columns
@@ -19,14 +18,13 @@ from geocentre.io.roads.profile import Profile, no_roads_for
 from geocentre.io.roads.speeds import speed_columns
 from geocentre.io.roads.times import add_travel_times
 from geocentre.messages import FileName, Rows
+from geocentre.road_tables import RoadTables
 from geocentre.space import Bools, Floats
 
 LINES = [shapely.GeometryType.LINESTRING, shapely.GeometryType.MULTILINESTRING]
 
 
-def join_centrelines(
-    layer: gpd.GeoDataFrame, profile: Profile, options: Options
-) -> nx.MultiDiGraph:
+def join_centrelines(layer: gpd.GeoDataFrame, profile: Profile, options: Options) -> RoadTables:
     """Join lines where they share a vertex, and give each edge the columns of its line."""
     name = options.name
     crs, shapes = layer.crs, checked_lines(layer, name)
@@ -69,12 +67,12 @@ def join_centrelines(
         additive.add("travel_time")
 
     pieces = pieces.labelled(np.arange(len(pieces.nodes)))
-    graph = build_graph(pieces, row_of_piece, roads, additive, crs)
+    network = lay_edges(pieces, row_of_piece, roads, additive, crs)
     if credit := layer.attrs.get("attribution"):
-        graph.graph["attribution"] = credit
+        network.graph["attribution"] = credit
     elif columns.find_column(table, ["osmid"]):
-        graph.graph["attribution"] = OSM_CREDIT
-    return graph
+        network.graph["attribution"] = OSM_CREDIT
+    return network
 
 
 def directed_roads(

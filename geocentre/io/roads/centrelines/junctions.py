@@ -142,7 +142,7 @@ def warn_of_gaps(vertices: Vertices, pieces: Pieces, rows: pd.Index, crs: CRS, n
     """Warn where lines seem meant to join, but share no vertex. `rows` labels each line."""
     remedy = "Lines are joined only where they share a vertex: snap and node the layer in a GIS."
     loose = np.flatnonzero(vertices.neighbours()[vertices.place] == 1)
-    end, piece = shapely.STRtree(pieces.shapes).query(
+    end, piece = shapely.STRtree(pieces.lines()).query(
         shapely.points(vertices.xy[loose]), "dwithin", in_units(NEAR_MISS_METRES, crs)
     )
     end = loose[end]

@@ -13,11 +13,12 @@ from geocentre.errors import InputError
 from geocentre.io.files.options import Options
 from geocentre.io.roads import tags
 from geocentre.io.roads.access import stops
-from geocentre.io.roads.assemble import middle_in_degrees, records
+from geocentre.io.roads.assemble import middle_in_degrees
 from geocentre.io.roads.columns import is_set
 from geocentre.io.roads.profile import ASK_SPEED, Profile, no_roads_for
 from geocentre.io.roads.times import add_travel_times
 from geocentre.messages import FileName
+from geocentre.road_tables import records
 
 TIME_ATTRIBUTES = ["travel_time", "speed_kph", "speed_imputed"]
 
