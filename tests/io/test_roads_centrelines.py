@@ -389,3 +389,21 @@ def test_a_line_of_one_vertex_in_geoparquet_is_named_and_the_rest_are_read(tmp_p
         graph = gc.read_roads(path, bbox=bbox)
     assert graph.size("length") == pytest.approx(2000)
     assert str(tmp_path) not in str(graph.graph["caveats"])
+
+
+@pytest.mark.parametrize(
+    ("street", "others", "joins"),
+    [
+        ([(100, -100), (100, 0), (100, 100)], {"MTFCC": ["S1100", "S1400"]}, False),
+        ([(100, -100), (100, 0), (100, 100)], {"fclass": ["motorway", "primary"]}, False),
+        ([(100, -100), (100, 0), (100, 100)], {"MTFCC": ["S1100", "S1630"]}, True),
+        ([(100, -100), (100, 0), (100, 100)], {"MTFCC": ["S1200", "S1400"]}, True),
+        ([(100, -100), (100, 0)], {"MTFCC": ["S1100", "S1400"]}, True),
+        ([(100, -100), (100, 0), (100, 9)], {"fclass": ["motorway", "primary"], "osm_id": 1}, True),
+    ],
+)
+def test_a_street_that_crosses_a_motorway_with_no_ramp_passes_over_it(street, others, joins):
+    lines = [shapely.LineString(each) for each in ([(0, 0), (100, 0), (200, 0)], street)]
+    graph = gc.read_roads(gpd.GeoDataFrame(others, geometry=lines, crs=3763))
+    assert nx.is_weakly_connected(graph) == joins
+    assert ("crosses a motorway at 1 point" in graph.graph["caveats"]) != joins

@@ -10,7 +10,7 @@ from geocentre.errors import InputError, warn
 from geocentre.io.files.options import Options
 from geocentre.io.roads import columns, tags
 from geocentre.io.roads.assemble import cut, lay_edges, middle_in_degrees
-from geocentre.io.roads.centrelines.junctions import find_places, warn_of_gaps
+from geocentre.io.roads.centrelines.junctions import find_places, part_motorways, warn_of_gaps
 from geocentre.io.roads.centrelines.oneway import Directions, read_directions
 from geocentre.io.roads.centrelines.sides import paired_columns
 from geocentre.io.roads.columns import set_aside
@@ -45,6 +45,8 @@ def join_centrelines(layer: gpd.GeoDataFrame, profile: Profile, options: Options
 
     lines, row_of_line = shapely.get_parts(shapes, return_index=True)
     vertices = find_places(lines, table.iloc[row_of_line], crs)
+    if not columns.find_column(table, ["osmid"]):  # OpenStreetMap's shared nodes are junctions
+        vertices = part_motorways(vertices, classes[is_open].to_numpy()[row_of_line], name)
     pieces = cut(vertices, crs, name)
     warn_of_gaps(vertices, pieces, table.index[row_of_line], crs, name)
     row_of_piece = row_of_line[pieces.line]

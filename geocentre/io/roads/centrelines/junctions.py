@@ -10,12 +10,13 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from geocentre.errors import warn
+from geocentre.errors import caveat, warn
 from geocentre.io.files.limits import SHAPEFILE_LETTERS
 from geocentre.io.roads.assemble import Pieces, Vertices, line_ends
 from geocentre.io.roads.columns import is_set, numbers, spelled, squash
 from geocentre.messages import FileName, Rows
 from geocentre.space import Floats, Ints
+from geocentre.units import format_count
 
 SAME_PLACE_METRES = 0.001  # forgives rounding; OpenStreetMap's finest step is ten times this
 NEAR_MISS_METRES = 0.1
@@ -46,6 +47,28 @@ def find_places(lines: np.ndarray, table: pd.DataFrame, crs: CRS) -> Vertices:
         decks[line_ends(line) & (decks != 0)] = np.nan  # at its ends, a bridge meets anything
         vertices = separate(vertices, decks, gap=0.5, sure=False)
     return vertices
+
+
+def part_motorways(vertices: Vertices, classes: np.ndarray, name: str) -> Vertices:
+    """Where a motorway and a street both carry on, and there is no ramp, one passes over."""
+    if not (is_motorway := classes == "motorway").any():
+        return vertices
+    may_be_ramp = (
+        pd.Series(classes).str.fullmatch("|.*_link|road|services|rest_area").to_numpy(bool)
+    )
+    decks = np.where(may_be_ramp, np.nan, is_motorway)[vertices.line]
+    parted = separate(vertices, decks, gap=0.5, sure=False)
+    if count := len(pd.unique(parted.place)) - len(pd.unique(vertices.place)):
+        caveat(
+            (
+                "In ",
+                FileName(name),
+                f", a street crosses a motorway at {format_count(count, 'point')} ",
+            ),
+            "with no ramp. One is taken to pass over the other.",
+            remedy="Where traffic can turn, draw a ramp.",
+        )
+    return parted
 
 
 def in_units(metres: float, crs: CRS) -> float:
