@@ -36,6 +36,9 @@ def test_the_plugin_gives_the_librarys_answers_in_qgis(folder, sample):
     check_released_ids_stay(seen["released_ids"])
     check_cover(seen["cover"], demand)
     check_comparison(seen["compare"], demand, stations)
+    check_a_fleet(seen["deploy"])
+    assert seen["study_file"]["REPORT"] == str(folder / "study-results/report.html")
+    assert all(text in seen["study_file"]["log"] for text in ("Today: ", "More: ", "more.gpkg"))
     check_sweep_by_qgis_process(folder)
     check_errors_are_in_the_dialogs_terms(seen["errors"])
     check_every_flag_is_the_command_lines(seen["flags"])
@@ -117,6 +120,13 @@ def check_cover(seen, demand):
     assert set(table(seen["AREAS"])["cost"]) == {1000, 3000}
 
 
+def check_a_fleet(seen):
+    """Trips are short, so only a call that waits is late. By Erlang's C formula, about 8% wait."""
+    assert table(seen["CENTRES"])["vehicles"].sum() == 3
+    assert seen["SHARE_WITHIN"] == 1
+    assert 0.92 < seen["EXPECTED_SHARE"] < 0.97
+
+
 def check_comparison(seen, demand, stations):
     sites = {"Today": stations, "Plan a=b": demand[demand["zone"] <= 3]}
     plans = {name: gc.evaluate(demand, each, weight="population") for name, each in sites.items()}
@@ -147,7 +157,7 @@ def check_errors_are_in_the_dialogs_terms(errors):
 
 
 def check_every_flag_is_the_command_lines(flags):
-    assert set(flags) == set(main.commands) - {"qgis"}
+    assert set(flags) == set(main.commands) - {"qgis", "run", "calibrate"}
     for command, used in flags.items():
         known = {option.opts[0]: option.type for option in main.commands[command].params}
         for flag, values in used:

@@ -6,8 +6,9 @@ from . import options as o
 from . import results
 from .study import Study
 
-PLACING = o.SITES + o.ROADS + o.delay_field("EXISTING") + o.RULES
-PURSUING_A_GOAL = [o.GOAL, *o.PERCENTILE, *o.STANDARD, *PLACING, *o.CLOSING, *o.METHOD, *o.SEARCH]
+PLACING = o.SITES + o.ROADS + o.delay_field("EXISTING")
+AIM = [o.GOAL, *o.PERCENTILE, *o.STANDARD]
+PURSUING_A_GOAL = AIM + PLACING + o.RULES + o.CLOSING + o.METHOD + o.SEARCH
 SCORING = o.STANDARD + o.ROADS + o.delay_field("SITES")
 
 
@@ -33,7 +34,7 @@ class Evaluate(Study):
 class Cover(Study):
     command, title = "cover", "Fewest centres for a standard"
     purpose = "Finds the fewest new centres that bring the demand, or a share of it, in reach."
-    options = o.DEMAND + o.RADIUS + PLACING + o.SEARCH + o.AREAS + o.TITLE
+    options = o.DEMAND + o.RADIUS + PLACING + o.RULES + o.SEARCH + o.AREAS + o.TITLE
 
 
 class Sweep(Study):
@@ -56,4 +57,23 @@ class Compare(Study):
     outputs = results.TableOutputs()
 
 
-ALGORITHMS = (Solve, Evaluate, Cover, Sweep, Compare)
+class Simulate(Study):
+    command, title = "simulate", "Simulate busy vehicles"
+    purpose = (
+        "Estimates the share of calls in time when the nearest vehicle is sometimes out.\n"
+        "The free vehicle that is nearest goes; if none is free, calls wait in order. The Centres "
+        "gain each site's vehicles and how busy they are, and the Demand each place's chance."
+    )
+    options = o.DEMAND + o.SITES_TO_SCORE + o.LOAD + SCORING + o.SEED + o.AREAS + o.TITLE
+
+
+class Deploy(Study):
+    command, title = "deploy", "Add vehicles"
+    purpose = (
+        "Adds vehicles, at old sites or new, so that the most calls are in time.\n"
+        "The fleet is the best found by simulation, with no proof that it is the best."
+    )
+    options = o.DEMAND + o.ADDITIONS + o.LOAD + PLACING + o.MAX_COST + o.SEARCH + o.AREAS + o.TITLE
+
+
+STUDIES = (Solve, Evaluate, Cover, Sweep, Compare, Simulate, Deploy)

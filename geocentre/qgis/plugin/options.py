@@ -8,6 +8,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from .parameters import (
+    POLYGONS,
     Choice,
     Demand,
     Extent,
@@ -46,7 +47,9 @@ SITES_TO_SCORE = [Layer("SITES", "--sites", "Sites", "The sites to score.", requ
 PLANS = [
     Plans.baseline,
     Plans("PLANS", "--sites", "Other plans", "A layer of all the sites of each.", required=True),
-    Field("BY", "--by", "Break down by", "A field of the demand, such as a ward."),
+    Layer("WARDS", "--by", "Wards", "Polygons to break the figures down by.", geometry=POLYGONS),
+    Field("BY", "--by", "Break down by", "In place of wards: a field of the demand."),
+    *advanced(Text("NOTES", "--notes", "Notes", "A paragraph of your own, for the report.")),
 ]
 STANDARD = [
     Text("STANDARD", "--standard", "Standard", f"The time or distance to be judged by. {UNITS}")
@@ -108,7 +111,7 @@ ROADS = [
         "--cost",
         "Measure",
         "Travel time needs roads with speeds, a vehicle, or an assumed speed.",
-        choices={"": "Distance, unless the standard is a time", "travel_time": "Travel time"},
+        choices={"": "Distance, or time if the standard needs it", "travel_time": "Travel time"},
     ),
     Choice(
         "VEHICLE",
@@ -144,6 +147,14 @@ ROADS = [
             "A place also joins roads this much farther than its nearest, and takes the cheapest.",
             least=0.0,
         ),
+        Number(
+            "MAX_SNAP",
+            "--max-snap",
+            "Farthest from a road (m)",
+            "A place or site beyond this is refused.",
+            least=0.0,
+        ),
+        Text("OFFROAD", "--offroad", "Cost of a metre off the road", "Such as 0.7 s, on foot."),
         Choice(
             "CUT_OFF",
             "--cut-off",
@@ -174,13 +185,51 @@ BACKUP = advanced(
         default=0,
     )
 )
+MAX_COST = advanced(
+    Text("MAX_COST", "--max-cost", "Longest trip allowed", f"For every place. {UNITS}")
+)
 RULES = [
     *BACKUP,
+    *MAX_COST,
     *advanced(
-        Text("MAX_COST", "--max-cost", "Longest trip allowed", f"For every place. {UNITS}"),
         Text("CAPACITY", "--capacity", "Capacity", "The weight a centre can serve, or a field."),
         site_field("CAPACITY_FIELD", "--capacity", "Capacity field", "CANDIDATES"),
     ),
+]
+LOAD = [
+    Text(
+        "CALLS",
+        "--calls",
+        "Calls a day",
+        "Or the name of a field of timestamps, to replay the demand as a log of calls.",
+        required=True,
+    ),
+    Text(
+        "ON_TASK",
+        "--on-task",
+        "Time on task",
+        "From arrival until the vehicle is free again: a mean, as in 50 min, or a field's name.",
+        required=True,
+    ),
+    Text("VEHICLES", "--vehicles", "Vehicles at each site", "A number, or a field's name.", "1"),
+    *advanced(
+        Text(
+            "HOURLY", "--hourly", "Call rates by the hour", "24 numbers from midnight, with commas."
+        )
+    ),
+]
+ADDITIONS = [
+    Number("N", "-n", "Vehicles to add", "Several may go to one site."),
+    Number(
+        "SHARE",
+        "--share",
+        "Share to be in time (%)",
+        "In place of a number of vehicles: add the fewest found that bring this share in time.",
+        least=0.1,
+        most=100,
+        per=100,
+    ),
+    replace(STANDARD[0], required=True),
 ]
 CLOSING = advanced(
     Number("CLOSE", "--close", "Sites to close", "With new centres, sites move.", default=0),
@@ -195,16 +244,17 @@ METHOD = advanced(
         choices={"exact": "Exact", "refined": "Refined heuristic", "greedy": "Greedy heuristic"},
     )
 )
+SEED = advanced(Number("SEED", "--seed", "Seed", "The same seed gives the same result.", default=0))
 SEARCH = advanced(
     Number(
         "TIME_LIMIT",
         "--time-limit",
         "Time limit (s)",
-        "For each plan. At the limit the best so far comes back, with how far off it can be.",
+        "For each plan. At the limit the best so far comes back, with what is proven of it.",
         default=30,
         least=0.0,
     ),
-    Number("SEED", "--seed", "Seed", "The same seed gives the same plan.", default=0),
+    *SEED,
 )
 TITLE = advanced(Text("TITLE", "--title", "Title", "The heading of the map and report."))
 AREAS = advanced(

@@ -14,10 +14,8 @@ from qgis.core import QgsProcessingParameters as Values
 from .exports import Exports, spare_name
 from .program import typed_path
 
-PLACES, LINES = (
-    core.QgsProcessing.SourceType.TypeVectorAnyGeometry,
-    core.QgsProcessing.SourceType.TypeVectorLine,
-)
+KINDS = core.QgsProcessing.SourceType
+PLACES, LINES, POLYGONS = KINDS.TypeVectorAnyGeometry, KINDS.TypeVectorLine, KINDS.TypeVectorPolygon
 SELECTION = core.QgsProcessingFeatureSourceDefinition
 
 
@@ -151,7 +149,10 @@ class Field(Text):
         return core.QgsProcessingParameterField(self.name, self.label, None, self.parent, kind)
 
 
+@dataclass
 class Layer(Text):
+    geometry: Any = PLACES
+
     def values(self, filled: Filled) -> list[str]:
         return [] if filled.is_blank(self.name) else [filled.exports.vector(*self.source(filled))]
 
@@ -172,7 +173,7 @@ class Layer(Text):
         return layer, [feature.id() for feature in features]
 
     def _define(self) -> Any:
-        return core.QgsProcessingParameterFeatureSource(self.name, self.label, [PLACES])
+        return core.QgsProcessingParameterFeatureSource(self.name, self.label, [self.geometry])
 
 
 class Demand(Layer):

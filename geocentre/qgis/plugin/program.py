@@ -21,7 +21,7 @@ VERSION = PACKED["version"]
 SETTING = "GEOCENTRE_PROGRAM"
 WHERE_IT_IS_SET = "Settings > Options > Processing > Providers > geocentre"
 FINISHED = "finished.txt"  # An install writes this last, so an environment without it is no use.
-FOR_A_TERMINAL = ("Wrote ", "Usage: ", "Try '")
+FOR_A_TERMINAL = ("Usage: ", "Try '")
 HOW_TO_INSTALL = (
     "Run “Install geocentre”, in the Processing toolbox; for qgis_process, that is "
     "geocentre:install."
@@ -118,27 +118,27 @@ def _checked(command: list[str]) -> list[str]:
     raise UnfitError(f"'{path}' {fault}.")
 
 
-def run(command: list[str], folder: Path, log: Log, dialog: dict[str, Any]) -> str:
-    """Return what a command prints. Its messages, worded for the `dialog`, go to `log`."""
+def run(command: list[str], folder: Path, log: Log, dialog: dict[str, Any]) -> None:
+    """Run a command. What it says, worded for the `dialog`, goes to the `log`."""
     variables = {"GEOCENTRE_PROGRESS": "lines", "GEOCENTRE_DIALOG": json.dumps(dialog)}
     answer = folder / "summary.txt"
     status = child.run(command, folder, log.add, log.wait, variables, answer)
-    summary = answer.read_text(encoding="utf-8", errors="replace")
+    log.summary = answer.read_text(encoding="utf-8", errors="replace")
     if log.error:
         raise QgsProcessingException(log.error)
-    if status or not summary:
+    if status or not log.summary:
         raise QgsProcessingException(
             f"geocentre gave no answer (exit status {status}); see the log. It may have run out of "
             f"memory. If it is damaged, install it again. {HOW_TO_INSTALL}"
         )
-    return summary
 
 
 class Log:
     """Turns geocentre's lines, each of which says its kind, into QGIS's log and progress bar."""
 
     def __init__(self, feedback: Any) -> None:
-        self.error = ""
+        self.error = self.summary = ""
+        self.written: list[str] = []
         self._feedback, self._start = feedback, time.monotonic()
         self._warned: set[str] = set()
         self._closeness = 0.0
@@ -151,6 +151,8 @@ class Log:
             self._closeness = max(self._closeness, float(text.split()[0]))
         elif kind == "Warning":
             self.warn(text)
+        elif line.startswith("Wrote "):
+            self.written.append(line.partition(" ")[2])
         elif line and not line.startswith(FOR_A_TERMINAL):
             self._feedback.pushInfo(line)
 
@@ -160,12 +162,15 @@ class Log:
             self._warned.add(text)
             self._feedback.pushWarning(text)
 
-    def summarise(self, summary: str, caveats: list[str]) -> None:
-        for line in summary.splitlines():
-            label, _, text = line.strip().partition("  ")  # The log has no columns.
+    def summarise(self, caveats: list[str] | None = None) -> None:
+        """Show the summary. Any `caveats` stand in for its own, which may be cut short."""
+        for line in self.summary.splitlines():
+            label, _, text = map(str.strip, line.strip().partition("  "))  # The log has no columns.
             if label != "Caveat":
-                self._feedback.pushInfo(f"{label}: {text.strip()}" if text else label)
-        for text in caveats:
+                self._feedback.pushInfo(f"{label}: {text}" if text else label)
+            elif caveats is None:
+                self.warn(text)
+        for text in caveats or []:
             self.warn(text)
 
     def wait(self) -> None:

@@ -14,9 +14,10 @@ from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QPushButton
 
 from . import program
-from .algorithms import ALGORITHMS
+from .algorithms import STUDIES
 from .install import SIZE, Install
 from .program import NOTICES, SETTING, VERSION
+from .study_file import RunStudyFile
 
 
 class Plugin:
@@ -101,5 +102,5 @@ class Provider(core.QgsProcessingProvider):
         ProcessingConfig.removeSetting(SETTING)
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (*ALGORITHMS, Install):
+        for algorithm in (*STUDIES, RunStudyFile, Install):
             self.addAlgorithm(algorithm())

@@ -10,12 +10,11 @@ from qgis import core
 from qgis.PyQt.QtCore import QMetaType
 
 from .options import GOAL
-from .parameters import Filled
+from .parameters import KINDS, Filled
 from .styles import Styler
 from .versions import new_field
 
 Figures = Any  # What `geocentre --json` prints.
-KINDS = core.QgsProcessing.SourceType
 # Each output's layer in geocentre's GeoPackage, its label and its geometry, from the top down.
 LAYERS = {
     "CENTRES": ("centres", "Centres", KINDS.TypeVectorPoint),
@@ -31,6 +30,7 @@ NUMBERS = {
     "MEAN_TRIP": ("mean", "Mean trip"),
     "P90_TRIP": ("p90", "90th percentile of the trips"),
     "SHARE_WITHIN": ("share", "Share within the standard"),
+    "EXPECTED_SHARE": ("expected_share", "Share expected in time (with records or vehicles)"),
 }
 FIELD_TYPES: list[tuple[set[type], Any]] = [
     ({bool}, QMetaType.Type.Bool),
@@ -66,7 +66,7 @@ class PlanOutputs:
             flags["--areas"] = costs
 
     def load(self, figures: Figures, folder: Path, filled: Filled) -> dict[str, Any]:
-        found = {name: figures[key] for name, (key, _) in NUMBERS.items()}
+        found = {name: figures.get(key) for name, (key, _) in NUMBERS.items()}
         found["NEW_CENTRES"] = sum(not centre["existing"] for centre in figures["centres"])
         found["OPTIMAL"], found["COST_UNIT"] = figures["optimal"], figures["unit"]
         styler = Styler(figures["centres"])

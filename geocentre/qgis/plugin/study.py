@@ -73,9 +73,9 @@ class Study(Algorithm):
             self._exports.write(folder, context, feedback)
             feedback.setProgressText("Running geocentre")
             log = program.Log(feedback)
-            summary = program.run(command, folder, log, self._dialog)
+            program.run(command, folder, log, self._dialog)
             figures = json.loads((folder / "figures.json").read_text(encoding="utf-8"))
-            log.summarise(summary, results.caveats(figures))
+            log.summarise(results.caveats(figures))
             filled = Filled(self, parameters, context, self._exports)
             found = self.outputs.load(figures, folder, filled)
             if self._report:
@@ -111,7 +111,9 @@ class Study(Algorithm):
 
 
 def needs_time(flags: dict[str, list[str]]) -> bool:
-    """Whether any cost is written as a time, such as 8 min or 4:30."""
+    """Whether vehicles are simulated, or any cost is written as a time, such as 8 min or 4:30."""
+    if "--on-task" in flags:
+        return True
     written = " ".join(value for flag in TAKING_COSTS for value in flags.get(flag, [])).lower()
     units = re.findall(r"\d\s*([a-z]+|:)", written)
     return not {":", *program.PACKED["time_units"]}.isdisjoint(units)

@@ -95,6 +95,22 @@ def compare():
     return run("compare", {**PEOPLE, "SITES": today, "PLANS": [plan], "STANDARD": "3 km"})
 
 
+def deploy():
+    load = {"CALLS": "30", "ON_TASK": "45 min", "VEHICLES": "2", "STANDARD": "8 min"}
+    roads = {"ROADS": f"{HERE}/town.osm|layername=lines"}
+    homes = memory_layer("Point?crs=EPSG:4326", "homes", {}, [("0",), (0.01,)])
+    sites = memory_layer("Point?crs=EPSG:4326", "sites", {}, [("0",)])
+    return run("deploy", {"DEMAND": homes, "EXISTING": sites, "N": 1, **load, **roads})
+
+
+def study_file():
+    (HERE / "study.toml").write_text(
+        'demand = "coquimbo.gpkg::demand"\nexisting = "coquimbo.gpkg::stations"\n'
+        "[options.Today]\n[options.More]\np = 1\n"
+    )
+    return run("run", {"STUDY": f'"{HERE}/study.toml"'})
+
+
 def errors():
     return {
         "from geocentre": run("solve", {**PEOPLE, "PLACEMENT": 1}),
@@ -140,7 +156,7 @@ def released_ids():
 
 
 def flags():
-    classes = sys.modules[f"{PLUGIN}.algorithms"].ALGORITHMS
+    classes = sys.modules[f"{PLUGIN}.algorithms"].STUDIES
     return {
         each.command: [[one.flag, list(getattr(one, "choices", []))] for one in each.options]
         for each in classes
@@ -153,4 +169,4 @@ def leftovers():
 
 
 USES = [solve, goal_and_rule, evaluate, raster, extract, layer_removed_meanwhile, cover, compare]
-USES += [errors, overwriting, cancel, released_ids, flags, leftovers]
+USES += [deploy, study_file, errors, overwriting, cancel, released_ids, flags, leftovers]
