@@ -16,7 +16,7 @@ from geocentre.fleet.load import Load, vehicles_short
 from geocentre.fleet.replay import Fleet, replay
 from geocentre.solvers.core.clock import Clock
 from geocentre.solvers.core.task import Task
-from geocentre.space import ROUNDING, Bools, Ints
+from geocentre.space import ROUNDING, Bools, Floats, Ints
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -33,6 +33,7 @@ class Stage(NamedTuple):
 ROUGH, FINE = Stage(25_000, 8), Stage(120_000, 3)
 MOST_PLACES = 4_000  # from which calls come, so that the costs stay in the processor's cache
 MOST_SITES = 1_500  # of the candidates, to which a vehicle may move
+STEPS = 24  # of slowness, by which a site's reach is told under a calibration
 COLUMNS_KEPT = 3_000
 LEAST_GAIN = 1e-4  # of the share in time: less is not worth another round
 OVERLAP = 0.7  # what a late call counts for, once a site that reaches it has been tried
@@ -70,7 +71,9 @@ class Search:
         return float(self._load.rates @ self._load.on_task)
 
     def score(self, stage: Stage) -> Score:
-        return self._score(self.added, stage)
+        score = self._score(self.added, stage)
+        self.late = score.late
+        return score
 
     def add(self) -> None:
         """Add a vehicle where it does most good."""
@@ -86,7 +89,7 @@ class Search:
         """Move one vehicle at a time, until a whole round gains next to nothing."""
         best = self.score(stage)
         while True:
-            before, self.late = best, best.late
+            before = best
             for site in dict.fromkeys(self.added):
                 rest = self._without(site)
                 for other in self._promising(rest, stage):
@@ -128,9 +131,12 @@ class Search:
         """Sites for one more vehicle: those that reach most late calls, but not all alike."""
         sites, fleet = self._fleet(added)
         calls = self._calls.first(stage.calls)
-        is_late = replay(fleet, calls).response > self._limit
+        is_late, steps = replay(fleet, calls).response > self._limit, self._steps
         # Calls in time count for a little, to choose among sites where none is late.
-        wanted = np.bincount(calls.row, is_late + 1e-6, len(self._rows))
+        wanted = np.bincount(
+            self._kinds[: stage.calls], is_late + 1e-6, len(self._rows) * len(steps)
+        )
+        wanted = wanted.reshape(len(self._rows), len(steps))
         pool, reach = self._pool
         is_open = np.ones(len(pool), bool)
         if len(stranded := self._stranded(sites)):
@@ -139,11 +145,28 @@ class Search:
             if not is_open.any():
                 yield from self._rng.permutation(helpers)[: stage.tries].tolist()
         for _ in range(min(stage.tries, int(is_open.sum()))):
-            best = int(np.where(is_open, reach @ wanted, -1).argmax())
+            in_reach = np.cumsum(wanted[:, ::-1], axis=1)[:, ::-1]
+            best = int(np.where(is_open, reach @ in_reach.ravel(), -1).argmax())
             yield int(pool[best])
             is_open[best] = False
-            reached = slice(*reach.indptr[best : best + 2])
-            wanted[reach.indices[reached]] *= 1 - (1 - OVERLAP) * reach.data[reached]
+            rows, step = np.divmod(reach.indices[slice(*reach.indptr[best : best + 2])], len(steps))
+            wanted[rows] *= np.where(np.arange(len(steps)) >= step[:, None], OVERLAP, 1)
+
+    @cached_property
+    def _allowances(self) -> Floats:
+        """The dearest trip that is in time for each call, given its slowness."""
+        return self._limit / np.maximum(self._calls.slowness, ROUNDING)
+
+    @cached_property
+    def _steps(self) -> Floats:
+        """A few of those, mostly of slow calls, which are the late ones. With no scatter, one."""
+        return np.unique(np.quantile(self._allowances, np.linspace(0.02, 0.98, STEPS) ** 2))
+
+    @cached_property
+    def _kinds(self) -> Ints:
+        """Each call's place and step, as a column of the matrix of `_pool`."""
+        step = np.searchsorted(self._steps, self._allowances, side="right") - 1
+        return self._calls.row * len(self._steps) + np.maximum(step, 0)
 
     def _sites_reaching(self, row: int) -> Ints:
         space, existing = self._task.space, self._task.space.sites.existing
@@ -160,8 +183,8 @@ class Search:
 
     @cached_property
     def _pool(self) -> tuple[Ints, "csr_array"]:
-        """The sites to choose from, and each one's chance of reaching each place in time."""
-        from scipy.sparse import csr_array, vstack
+        """The sites to choose from, and the least step at which each reaches each place."""
+        from scipy.sparse import csr_array
 
         task, sites = self._task, self._task.space.sites
         candidates = np.arange(sites.n_candidates)
@@ -169,17 +192,16 @@ class Search:
             nearest = task.cheapest.centre[self._rows[self._calls.row]]
             order = np.concatenate([nearest[nearest >= 0], self._rng.permutation(candidates)])
             candidates = order[np.sort(np.unique(order, return_index=True)[1])[:MOST_SITES]]
-        slowness = np.quantile(self._calls.slowness, np.linspace(0.025, 0.975, 20))
-        with np.errstate(divide="ignore", invalid="ignore"):
-            in_time_up_to = np.sort(np.fmax(self._limit / slowness, 0))
-        pool, reach = np.concatenate([sites.existing, candidates]), []
+        pool, reach, steps = np.concatenate([sites.existing, candidates]), [], self._steps
         for site in pool.tolist():
-            costs = task.space.costs(site, self._rows, in_time_up_to[-1])
-            chance = 1 - np.searchsorted(in_time_up_to, costs) / len(slowness)
-            reach.append(csr_array(chance[None]))
+            step = np.searchsorted(steps, task.space.costs(site, self._rows, steps[-1]))
+            rows = np.flatnonzero(step < len(steps))
+            reach.append((rows * len(steps) + step[rows]).astype(np.int32))
             if len(reach) > sites.n_existing and self._clock.remaining() < self._clock.limit / 2:
                 break  # On a very large network, half the time is left for the moves.
-        return pool[: len(reach)], vstack(reach, format="csr")
+        starts, kinds = np.cumsum([0, *map(len, reach)]), np.concatenate(reach)
+        shape = len(reach), len(self._rows) * len(steps)
+        return pool[: len(reach)], csr_array((np.ones(len(kinds)), kinds, starts), shape)
 
 
 def stations(task: Task, fixed: Ints, added: Sequence[int]) -> tuple[Ints, Ints]:
