@@ -224,8 +224,10 @@ def format_count(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def cost_name(unit: str) -> str:
+def cost_name(unit: str, trip: str = "trip") -> str:
     """Say what kind of cost a unit measures."""
+    if trip == "response":
+        return "Response time"
     return {"m": "Distance", "s": "Travel time"}.get(unit, "Cost")
 
 

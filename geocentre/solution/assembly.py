@@ -18,6 +18,7 @@ from geocentre.solution.forecast import ScatterForecast
 from geocentre.solution.frames import ServedRows, SiteRows
 from geocentre.solution.names import OwnName, own_names
 from geocentre.solution.outcome import Claim, Outcome, RulesKept
+from geocentre.solution.privacy import noun_of
 from geocentre.solution.service import Costs
 from geocentre.solution.solution import Solution
 from geocentre.solvers.core.choice import ranked
@@ -25,6 +26,7 @@ from geocentre.solvers.core.rules import UnmetRuleError
 from geocentre.solvers.core.task import NO_ROWS, Answer, Plan, Task, UnservableError
 from geocentre.space import ROUNDING, Bools, Floats, Ints
 from geocentre.units import format_cost, format_count, format_share, format_workable
+from geocentre.words.account import Line
 from geocentre.words.text import join_credits, one_line
 
 
@@ -32,7 +34,13 @@ def assemble(problem: Problem, question: Question, answer: Answer, method: str) 
     task, binding, plan = problem.task, problem.binding, answer.plan
     rules, sites = task.rules, plan.centres(task.space.sites.existing)
     weight_name = question.terms.weight_name and one_line(question.terms.weight_name)
-    question = replace(question, terms=question.terms._replace(weight_name=weight_name))
+    has_turnout = dict(binding.assumptions).get("Turnout", "None") != "None"
+    terms = question.terms._replace(
+        weight_name=weight_name,
+        noun=noun_of(problem.layers.demand.frame),
+        trip="response" if binding.fit or has_turnout else "trip",
+    )
+    question = replace(question, terms=terms)
     claim, witnesses = _claim(task, question, answer, method)
     diverted = capacity = None
     if rules.capacity is not None:
@@ -64,6 +72,8 @@ def assemble(problem: Problem, question: Question, answer: Answer, method: str) 
         measure=binding.description,
         attribution=_attribution(problem),
         caveats=_caveats(problem),
+        assumptions=tuple(Line(*pair) for pair in binding.assumptions),
+        doubtful=binding.doubtful,
         fit=binding.fit,
         forecast=binding.fit and ScatterForecast(binding.fit, rows),
     )
@@ -95,7 +105,7 @@ def _share_without(doubtful: Bools | None, rows: ServedRows, outcome: Outcome) -
     standard = format_cost(outcome.standard.cost, outcome.question.terms.unit)
     return [
         f"The share within {standard} includes "
-        f"{format_count(int((is_within & doubtful).sum()), 'place')} far from any road. "
+        f"{format_count(int((is_within & doubtful).sum()), outcome.terms.noun)} far from any road. "
         f"If no such place is reached, it is {format_share(share, round)}."
     ]
 
@@ -181,7 +191,8 @@ def _site_rows(problem: Problem, new: Ints) -> tuple[SiteRows, SiteRows]:
     if len(new) and layers.anywhere:
         sources = pd.Index(binding.name_free_sites(new), dtype=object, tupleize_cols=False)
         points = _as_points(binding.geography.locate(new), crs)
-        added = SiteRows(pd.DataFrame(index=sources), False, points, [OwnName("")] * len(new))
+        names = _on_streets(problem, [OwnName("")] * len(new), new)
+        added = SiteRows(pd.DataFrame(index=sources), False, points, names)
     elif len(new):
         added = _rows_of(problem, binding.candidates, new, new, crs, are_existing=False)
     return existing, added
@@ -209,7 +220,13 @@ def _rows_of(
         rows = pd.DataFrame(rows).drop(columns=rows.active_geometry_name)
     else:
         points = problem.binding.geography.locate(sites)
-    return SiteRows(rows, are_existing, _as_points(points, crs), own_names(layer.frame, positions))
+    names = own_names(layer.frame, positions, problem.layers.demand.frame)
+    return SiteRows(rows, are_existing, _as_points(points, crs), _on_streets(problem, names, sites))
+
+
+def _on_streets(problem: Problem, names: list[OwnName], sites: Ints) -> list[OwnName]:
+    pairs = zip(names, problem.binding.name_streets(sites), strict=True)
+    return [name._replace(street=one_line(street or "")) for name, street in pairs]
 
 
 def _as_points(points: Floats, crs: CRS | None) -> GeoSeries:

@@ -10,13 +10,21 @@ from typing import NamedTuple
 import pandas as pd
 
 from geocentre.columns import CENTRE_COLUMNS
-from geocentre.errors import plain
+from geocentre.messages import plain
+from geocentre.solution import privacy
 from geocentre.space import Ints
+from geocentre.words.account import Station
 from geocentre.words.text import MISSING, as_typed, one_line
 
-NAMES = ("name", "nombre", "nome", "nom", "naam", "label", "title")
+NAMES = (*privacy.NAMES, "label", "title")
 ABOUT_SITES = re.compile(r"station|site|facility|company|unit|depot|base", re.IGNORECASE)
 IDENTIFIER = re.compile(r"(?i:(?:^|[\W_])(?:id|no|nr|num|number|code|ref))\d*$|(?:ID|Id)\d*$")
+# What a database or OpenStreetMap numbers its features by: as a column, and as a value.
+FEATURE_COLUMN = re.compile(
+    r"osm.*|(?:ogc |orig |target )?(?:[fgo]|uu|gu|(?:object|global|feature|full|node|way) ?)?id"
+    r"(?: \d+)?|node|element(?: type)?"
+)
+FEATURE_ID = re.compile(r"(?:node|way|relation)\W?\d+|[nwr]\d{5,}|\W?[\da-f-]{32,36}\W?", re.I)
 # The 4 of "Fire Company 4", or the B of "Station B".
 OWN_MARK = re.compile(r"(?<![\w.'’-])(\d{1,3}|[A-Z])(?![\w.'’-])")
 # Labels that only count the rows. The QGIS plugin labels them by "feature".
@@ -29,16 +37,21 @@ class OwnName(NamedTuple):
 
     text: str
     is_proper: bool = False
+    street: str = ""
+    ward: str = ""
+
+    @property
+    def where(self) -> str:
+        """
+        >>> [OwnName("", street=street, ward="Schaan").where for street in ("Landstrasse", "")]
+        ['on Landstrasse, Schaan', 'in Schaan']
+        """
+        parts = ", ".join(filter(None, (self.street, self.ward)))
+        return parts and f"{'on' if self.street else 'in'} {parts}"
 
 
-class Label(NamedTuple):
-    name: str
-    badge: str
-    is_nameless: bool = False
-
-
-def name_column(frame: pd.DataFrame) -> Hashable | None:
-    """The column that most looks as if it names the rows."""
+def name_columns(frame: pd.DataFrame) -> list[Hashable]:
+    """The columns that look as if they name the rows, the likeliest first."""
     texts = {
         column: str(column).casefold()
         for column, dtype in frame.dtypes.items()
@@ -46,78 +59,139 @@ def name_column(frame: pd.DataFrame) -> Hashable | None:
     }
     exact = (column for name in NAMES for column, text in texts.items() if text == name)
     partial = (column for name in NAMES[:3] for column, text in texts.items() if name in text)
-    return next(exact, next(partial, None))
+    return list(dict.fromkeys([*exact, *partial]))
 
 
-def place_name(frame: pd.DataFrame, row: int) -> str:
-    """A demand row by its name, if it has one, and the label by which to look it up."""
-    column = name_column(frame)
-    name = "" if column is None else _text(frame[column].iloc[row])
-    label = one_line(f"row {plain(frame.index[row])!r}")
-    return f"{name}, {label}" if name else label
+def labels_are_shown(demand: pd.DataFrame) -> bool:
+    """Whether the demand's labels are fit for a page: neither private, nor ids of features."""
+    index = demand.index
+    first = index[:1].to_frame().iloc[0]
+    is_id = _is_located(demand) and any(map(_is_feature_id, index.names, map(text_of, first)))
+    return privacy.shows_labels(demand) and not is_id
 
 
-def own_names(layer: pd.DataFrame, positions: Ints) -> list[OwnName]:
+def place_name(demand: pd.DataFrame, row: int, noun: str) -> str:
+    """A demand row by its name and the label to look it up by, as far as those may be told."""
+    column = privacy.shown_column(demand)
+    name = "" if column is None else text_of(demand[column].iloc[row])
+    label = one_line(f"row {plain(demand.index[row])!r}") if labels_are_shown(demand) else ""
+    return ", ".join(filter(None, (name, label))) or f"one {noun}"
+
+
+def own_names(
+    layer: pd.DataFrame, positions: Ints, demand: pd.DataFrame | None = None
+) -> list[OwnName]:
     """Name some rows by a name-like column, or a label in words, or a column that tells them apart.
+
+    A row that came from the `demand`, or from other records of calls, gives away nothing private.
 
     >>> sites = pd.DataFrame({"name": ["Quay", None], "kind": "fire", "ref": [12, 15]})
     >>> [name.text for name in own_names(sites, [0, 1])]
     ['Quay', 'ref 15']
     """
-    rows, column = layer.iloc[positions], name_column(layer)
-    names = [""] * len(rows) if column is None else list(map(_text, rows[column]))
-    labels = [_text(label) if isinstance(label, str) else "" for label in rows.index]
-    found = [OwnName(name or label, True) for name, label in zip(names, labels, strict=True)]
-    if all(name.text for name in found):
-        return found
-    spares = _spare_names(layer.head(ROWS_LOOKED_AT), rows)
-    return [name if name.text else spare for name, spare in zip(found, spares, strict=True)]
+    rows, found = layer.iloc[positions], [OwnName("")] * len(positions)
+    guarded = [False] * len(rows) if demand is None else _may_be_demand(layer, rows, demand)
+    open_to_all, is_located = privacy.place_name_columns(layer), _is_located(layer)
+    for column, values, name_of in _sources(layer, rows):
+        is_label = isinstance(values, pd.Index)
+        is_open = privacy.shows_labels(layer) if is_label else column in open_to_all
+        private = set() if demand is None else _private(column, values, demand)
+        for at, text in enumerate(map(text_of, values)):
+            is_barred = text in private or (guarded[at] and not is_open)
+            is_id = is_located and _is_feature_id(column, text)
+            if text and not (found[at].text or is_barred or is_id):
+                found[at] = name_of._replace(text=one_line(f"{name_of.text} {text}"))
+        if all(name.text for name in found):
+            break
+    return found
 
 
-def label_sites(existing: Sequence[OwnName], new: Sequence[OwnName]) -> list[Label]:
+def label_sites(existing: Sequence[OwnName], new: Sequence[OwnName]) -> list[Station]:
     """Label the existing sites, open or closed, and then the new ones.
 
     An existing site wears the number or letter in its name. Letters that no name uses go to the new
     centres, and to existing sites with no name of their own.
 
     >>> existing = [OwnName("Company 4", True), OwnName("Station A", True), OwnName("")]
-    >>> [label[:2] for label in label_sites(existing, [OwnName("Mill", True)])]
-    [('Company 4', '4'), ('Station A', 'A'), ('Existing site B', 'B'), ('Mill', 'C')]
+    >>> [label[:2] for label in label_sites(existing, [OwnName("", ward="Quay")])]
+    [('Company 4', '4'), ('Station A', 'A'), ('Existing site B', 'B'), ('New centre in Quay', 'C')]
     """
     marks = [OWN_MARK.findall(name.text) if name.is_proper else [] for name in existing]
     n_marked = Counter(mark for found in marks for mark in found)
-    letters = (letter for letter in _letters() if letter not in n_marked)
-    labels, n_named = [], Counter(name.text for name in existing)
-    for (text, _), found in zip(existing, marks, strict=True):
-        if text and n_named[text] == 1:
-            is_own = len(found) == 1 and n_marked[found[0]] == 1
-            labels.append(Label(text, found[0] if is_own else ""))
-        else:
-            letter = next(letters)
-            name = f"{text} ({letter})" if text else f"Existing site {letter}"
-            labels.append(Label(name, letter, not text))
-    n_named.update(name.text for name in new)
-    for (text, _), letter in zip(new, letters, strict=False):
-        name = text if n_named[text] == 1 else f"{text} ({letter})"
-        labels.append(Label(name if text else f"New centre {letter}", letter, not text))
+    free = (letter for letter in letters() if letter not in n_marked)
+    labels: list[Station] = []
+    n_named: Counter[str] = Counter()
+    for names, kind in (existing, "Existing site"), (new, "New centre"):
+        texts = [name.text or (name.where and f"{kind} {name.where}") for name in names]
+        n_named.update(texts)
+        for text, name in zip(texts, names, strict=True):
+            is_existing, is_alone = len(labels) < len(existing), n_named[text] == 1
+            if is_existing and name.text and is_alone:
+                found = marks[len(labels)]
+                badge = found[0] if len(found) == 1 and n_marked[found[0]] == 1 else ""
+            else:
+                badge = next(free)
+                text = f"{kind} {badge}" if not text else text if is_alone else f"{text} ({badge})"
+            labels.append(Station(text, badge, not name.text, is_existing, where=name.where))
     return labels
 
 
-def _spare_names(sample: pd.DataFrame, rows: pd.DataFrame) -> list[OwnName]:
-    """Names from distinct text, or failing that from distinct ids, which say what they are."""
-    columns = [column for column in sample.columns if column not in CENTRE_COLUMNS]
+def _sources(
+    layer: pd.DataFrame, rows: pd.DataFrame
+) -> Iterator[tuple[Hashable, pd.Series | pd.Index, OwnName]]:
+    """Where to look for names, best first, each with how a name from there begins.
+
+    Distinct text will do for a name. Failing that so will distinct ids, which say what they are.
+    """
+    for column in name_columns(layer):
+        yield column, rows[column], OwnName("", True)
+    words = [label if isinstance(label, str) else None for label in rows.index]
+    yield rows.index.name, pd.Index(words, dtype=object), OwnName("", True)
+    sample = layer.head(ROWS_LOOKED_AT)
+    # The columns of an OpenStreetMap layer are tags, which tell a few rows apart only by chance.
+    columns = [name for name in layer.columns if name not in CENTRE_COLUMNS]
+    columns = [name for name in columns if "osm_id" not in columns or name == "ref"]
     columns.sort(key=lambda column: not ABOUT_SITES.search(str(column)))
     distinct = [column for column in columns if _tells_apart(sample[column])]
     for column in distinct:
-        is_id = IDENTIFIER.search(str(column))
-        if not is_id and all(re.search(r"[^\W\d_]", _text(value)) for value in sample[column]):
-            return [OwnName(_text(value), _is_about_sites(column)) for value in rows[column]]
-    ids = [rows[name] for name in distinct if IDENTIFIER.search(str(name)) or _is_about_sites(name)]
+        has_words = all(re.search(r"[^\W\d_]", text_of(value)) for value in sample[column])
+        if has_words and not IDENTIFIER.search(str(column)):
+            yield column, rows[column], OwnName("", _is_about_sites(column))
+    for column in distinct:
+        if IDENTIFIER.search(str(column)) or _is_about_sites(column):
+            yield column, rows[column], OwnName(str(column))
     if rows.index.name not in COUNTERS:
-        ids.append(rows.index.to_series())
-    if not ids:
-        return [OwnName("")] * len(rows)
-    return [OwnName(text and one_line(f"{ids[0].name} {text}")) for text in map(_text, ids[0])]
+        yield rows.index.name, rows.index, OwnName(str(rows.index.name))
+
+
+def _may_be_demand(layer: pd.DataFrame, rows: pd.DataFrame, demand: pd.DataFrame) -> list[bool]:
+    """The rows that are demand, or were once: a saved plan's new centres keep their columns."""
+    if set(CENTRE_COLUMNS) <= set(layer.columns):
+        return [str(value).lower() not in ("true", "1") for value in rows["existing"]]
+    return [layer is demand or privacy.holds_records(layer)] * len(rows)
+
+
+def _private(column: Hashable, values: pd.Series | pd.Index, demand: pd.DataFrame) -> set[str]:
+    """Those of the `values` that the demand also has, where a page may not show them."""
+    if isinstance(values, pd.Index) and not privacy.shows_labels(demand):
+        theirs = demand.index.to_flat_index()
+    elif column in demand.columns and column != privacy.shown_column(demand):
+        # A record may well say which station answered it.
+        theirs = demand[column].iloc[: 0 if _is_about_sites(column) else None]
+    else:
+        return set()
+    texts = [value for value in values if isinstance(value, str)]
+    return set(map(text_of, theirs[theirs.isin(texts)])) if texts else set()
+
+
+def _is_feature_id(column: Hashable, text: str) -> bool:
+    is_numbered = FEATURE_COLUMN.fullmatch(privacy.words_of(column)) and re.search(r"\d", text)
+    return bool(is_numbered or FEATURE_ID.fullmatch(text))
+
+
+def _is_located(frame: pd.DataFrame) -> bool:
+    """Without a place on the map, even a bare id is the only way to know a row."""
+    return getattr(frame, "active_geometry_name", None) is not None
 
 
 def _is_about_sites(column: Hashable) -> bool:
@@ -129,12 +203,12 @@ def _tells_apart(values: pd.Series) -> bool:
     return kind in ("string", "integer") and values.notna().all() and values.is_unique
 
 
-def _text(value: object) -> str:
+def text_of(value: object) -> str:
     text = one_line(as_typed(value))
     return "" if text == MISSING else text
 
 
-def _letters() -> Iterator[str]:
+def letters() -> Iterator[str]:
     # I and O would pass for 1 and 0.
     alphabet = [letter for letter in ascii_uppercase if letter not in "IO"]
     return ("".join(word) for length in count(1) for word in product(alphabet, repeat=length))

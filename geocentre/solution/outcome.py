@@ -8,7 +8,7 @@ import numpy as np
 from geopandas import GeoDataFrame
 
 from geocentre.fleet.simulated import Simulated
-from geocentre.goals.question import Mark, Question, Standard
+from geocentre.goals.question import Mark, Question, Standard, Terms
 from geocentre.metrics.base import Outlines
 from geocentre.metrics.fit import Fit
 from geocentre.solution import frames
@@ -16,8 +16,8 @@ from geocentre.solution.forecast import Forecast
 from geocentre.solution.frames import Demand, ServedRows, SiteRows, Totals
 from geocentre.solution.names import label_sites
 from geocentre.solution.service import Service, as_share, backup_name
-from geocentre.space import Floats, Ints
-from geocentre.words.account import Station
+from geocentre.space import Bools, Floats, Ints
+from geocentre.words.account import Line, Station
 
 
 class Claim(NamedTuple):
@@ -41,6 +41,14 @@ class RulesKept(NamedTuple):
     """Of each centre."""
 
 
+class Roster(NamedTuple):
+    """A plan's sites as a reader is told of them: its centres, in order, and those that close."""
+
+    centres: list[Station]
+    closed: list[Station]
+    closed_rows: SiteRows
+
+
 @dataclass(frozen=True, eq=False)
 class Outcome:
     question: Question
@@ -58,9 +66,21 @@ class Outcome:
     attribution: str
     caveats: tuple[str, ...]
     """Those of the data and the run."""
+    assumptions: tuple[Line, ...] = ()
+    doubtful: Bools | None = None
+    """The rows that lie so far from a road that their costs mean little."""
+    compared: Roster | None = None
+    """In a comparison, its sites as they stand against the baseline's."""
     fit: Fit | None = None
     """What the records showed, if the costs are calibrated."""
     forecast: Forecast | None = None
+
+    @property
+    def chances(self) -> Floats | None:
+        """Each row's chance of being in time, where there is a forecast and a standard."""
+        return (
+            self.forecast.chances(self.standard.within) if self.forecast and self.standard else None
+        )
 
     @property
     def simulated(self) -> Simulated | None:
@@ -69,9 +89,8 @@ class Outcome:
     @property
     def reported(self) -> Demand:
         """The demand as it is handed out: with a forecast and a standard, it has ``chance``."""
-        if not (self.forecast and self.standard):
+        if (chance := self.chances) is None:
             return self.demand
-        chance = self.forecast.chances(self.standard.within)
         return replace(self.rows, extra_columns={**self.rows.extra_columns, "chance": chance})
 
     @property
@@ -81,6 +100,10 @@ class Outcome:
     @property
     def unit(self) -> str:
         return self.question.terms.unit
+
+    @property
+    def terms(self) -> Terms:
+        return self.question.terms
 
     @property
     def n_rows(self) -> int:
@@ -123,17 +146,17 @@ class Outcome:
             deciding = Mark(deciding.row, f"{deciding.label}, {backup}")
         elif backup:
             deciding = _longest(rows.weights, rows.judged.cost, f"Longest {backup}")
-        return _longest(rows.weights, rows.assignment.cost, "Longest trip"), deciding
+        return _longest(rows.weights, rows.assignment.cost, f"Longest {self.terms.trip}"), deciding
 
     @cached_property
     def centres(self) -> GeoDataFrame:
-        parts = [self.existing.take(self._open_positions), self.new]
+        parts = [self.existing.take(self.open_positions), self.new]
         more = self.simulated.by_station if self.simulated else {}
         return frames.centres_table([part for part in parts if part.names], self.totals, more)
 
     @cached_property
     def closed(self) -> GeoDataFrame:
-        return frames.sites_table(self.existing.take(self.closed_positions))
+        return frames.sites_table(self.roster.closed_rows)
 
     @cached_property
     def coverage(self) -> GeoDataFrame:
@@ -151,29 +174,34 @@ class Outcome:
         met = None
         if self.standard and self.is_at_hand:
             met = rows.weight_by_centre(rows.judged.cost <= self.standard.within)
-        positions = [*self._open_positions, *range(len(self.existing.names), len(self._sites))]
         return [
-            self._sites[position]._replace(
+            site._replace(
                 places=int(totals.rows[centre]),
                 load=float(load),
                 capacity=None if capacity is None else float(capacity[centre]),
                 longest=float(longest[centre]),
                 share=None if met is None or not load else as_share(met[centre], load),
             )
-            for centre, (position, load) in enumerate(zip(positions, totals.weight, strict=False))
+            for centre, (site, load) in enumerate(
+                zip(self.roster.centres, totals.weight, strict=False)
+            )
         ]
 
     @property
     def closed_stations(self) -> list[Station]:
-        return [self._sites[position] for position in self.closed_positions]
+        return self.roster.closed
 
     @cached_property
-    def _sites(self) -> list[Station]:
-        labels = label_sites(self.existing.names, self.new.names)
-        return [Station(*label, at < len(self.existing.names)) for at, label in enumerate(labels)]
+    def roster(self) -> Roster:
+        if self.compared:
+            return self.compared
+        sites = label_sites(self.existing.names, self.new.names)
+        centres = [*(sites[at] for at in self.open_positions), *sites[len(self.existing.names) :]]
+        closed = [sites[at] for at in self.closed_positions]
+        return Roster(centres, closed, self.existing.take(self.closed_positions))
 
     @property
-    def _open_positions(self) -> Ints:
+    def open_positions(self) -> Ints:
         return np.setdiff1d(np.arange(len(self.existing.names)), self.closed_positions)
 
 

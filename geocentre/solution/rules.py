@@ -8,7 +8,7 @@ import numpy as np
 from geocentre.maps.layout.ground import flat_anchors
 from geocentre.solution.outcome import Outcome
 from geocentre.units import format_cost, format_count
-from geocentre.words.account import Line, load
+from geocentre.words.account import Line, Station, load
 
 MOST_LISTED = 8
 
@@ -18,13 +18,13 @@ def changes(outcome: Outcome) -> Iterator[Line]:
     closed, new = outcome.closed_stations, [s for s in outcome.stations if not s.is_existing]
     moves = _moves(outcome) if closed and new else {}
     if moves:
-        steps = [f"close {closed[old].name}, open at {new[to].name}" for old, to in moves.items()]
+        steps = [f"close {closed[old].name}, open {_at(new[to])}" for old, to in moves.items()]
         yield Line("Move", _listed(steps))
     if gone := [site.name for at, site in enumerate(closed) if at not in moves]:
         yield Line("Close", _listed(gone))
     added = [site for at, site in enumerate(new) if at not in moves.values()]
-    if not all(site.is_nameless for site in added):
-        yield Line("Open", _listed([site.name for site in added]))
+    if any(site.where or not site.is_nameless for site in added):
+        yield Line("Open", _listed([site.in_full for site in added]))
 
 
 def asked(outcome: Outcome) -> Iterator[Line]:
@@ -32,7 +32,7 @@ def asked(outcome: Outcome) -> Iterator[Line]:
     rules = outcome.rules
     if rules.max_cost < math.inf:
         limit = format_cost(rules.max_cost, outcome.unit)
-        yield Line("Limit", f"no trip may be longer than {limit}")
+        yield Line("Limit", f"no {outcome.terms.trip} may be longer than {limit}")
     if rules.backup:
         busy = "its nearest is" if rules.backup == 1 else f"its {rules.backup} nearest are"
         centre = f"its {outcome.backup_name} centre, which comes when {busy} busy"
@@ -58,11 +58,16 @@ def _moves(outcome: Outcome) -> dict[int, int]:
     """Pair closed sites with new ones, so that the moves are as short as they can be."""
     from scipy.optimize import linear_sum_assignment
 
-    closed, new = outcome.closed.geometry, outcome.new.points
+    closed, new = outcome.closed.geometry, outcome.centres.geometry
+    new = new[[not site.is_existing for site in outcome.stations]]
     xy = flat_anchors(np.concatenate([closed.array, new.array]), closed.crs)
     lengths = np.hypot(*(xy[: len(closed), None] - xy[len(closed) :]).transpose(2, 0, 1))
     old, to = linear_sum_assignment(np.nan_to_num(lengths))
     return dict(zip(old.tolist(), to.tolist(), strict=True))
+
+
+def _at(site: Station) -> str:
+    return site.where if site.is_nameless and site.where else f"at {site.in_full}"
 
 
 def _listed(items: Sequence[str]) -> str:

@@ -57,6 +57,10 @@ class Service(NamedTuple):
         return math.inf if self.n_unreachable else self.longest_reached
 
     @property
+    def leading_share(self) -> float | None:
+        return self.share if self.expected is None else self.expected
+
+    @property
     def columns(self) -> dict[str, float]:
         """What the tables of sweeps and comparisons take from it."""
         shares = {"share": self.share, "expected_share": self.expected}

@@ -250,6 +250,7 @@ class Solution(Mappable):
         names = "method objective radius unit lower_bound gap optimal guarantee mean caveats"
         run = outcome.simulated
         open_sites = centres[[*CENTRE_COLUMNS, *(run.by_station if run else ())]].assign(
+            existing=[station.is_existing for station in stations],
             x=centres.geometry.x,
             y=centres.geometry.y,
             name=[station.name for station in stations],

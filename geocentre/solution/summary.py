@@ -13,7 +13,7 @@ from geocentre.units import format_cost, format_count, format_number, format_sha
 from geocentre.words.account import Account, Headline, Line, Written
 from geocentre.words.text import format_against, one_line
 
-AVERAGE_TRIP, LONGEST_TRIP, UNREACHABLE = "Average trip", "Longest trip", "Unreachable"
+UNREACHABLE = "Unreachable"
 NONE = Written("none")
 
 
@@ -63,6 +63,14 @@ def basis_of(*outcomes: Outcome) -> list[Line]:
     return lines
 
 
+def average_label(outcome: Outcome) -> str:
+    return f"Average {outcome.terms.trip}"
+
+
+def longest_label(outcome: Outcome) -> str:
+    return f"Longest {outcome.terms.trip}"
+
+
 def figures_of(outcome: Outcome, service: Service) -> dict[str, Written]:
     """The leading figures of a plan, or of the sites before it, under their labels."""
 
@@ -75,13 +83,13 @@ def figures_of(outcome: Outcome, service: Service) -> dict[str, Written]:
     if service.share is not None:
         figures[standard_label(outcome)] = Written(format_share(service.share))
     where = "where reached" * (service.n_unreachable > 0 and service.mean_reached < math.inf)
-    figures[AVERAGE_TRIP] = cost(service.mean_reached, where)
+    figures[average_label(outcome)] = cost(service.mean_reached, where)
     figures["90% within"] = cost(service.p90)
-    figures[LONGEST_TRIP] = cost(service.longest_reached, where)
+    figures[longest_label(outcome)] = cost(service.longest_reached, where)
     if outcome.backup_name:
         figures[f"Longest {outcome.backup_name}"] = cost(service.longest_judged)
     if service.n_unreachable:
-        figures[UNREACHABLE] = Written(format_count(service.n_unreachable, "place"))
+        figures[UNREACHABLE] = Written(format_count(service.n_unreachable, outcome.terms.noun))
     return figures
 
 
@@ -90,7 +98,7 @@ def headlines(outcome: Outcome, before: Mapping[str, Written]) -> Iterator[Headl
     after, ways = figures_of(outcome, outcome.service), {}
     (longest, deciding), rows = outcome.marks, outcome.rows
     if longest:
-        ways[LONGEST_TRIP] = _way(outcome, rows.assignment, longest.row)
+        ways[longest_label(outcome)] = _way(outcome, rows.assignment, longest.row)
     if deciding and outcome.service.longest_judged < math.inf:
         ways[deciding.label] = _way(outcome, rows.judged, deciding.row)
     if before and UNREACHABLE in {*after, *before}:
@@ -121,9 +129,10 @@ def quality(outcome: Outcome) -> str:
 
 
 def _title(outcome: Outcome) -> str:
-    n_new, n_closed = len(outcome.new.names), len(outcome.closed_positions)
-    n_old, places = outcome.rows.n_centres - n_new, format_count(outcome.n_rows, "place")
-    if outcome.claim.lower_bound is None:
+    n_new = sum(not site.is_existing for site in outcome.stations)
+    n_closed = len(outcome.closed_stations)
+    n_old, places = outcome.rows.n_centres - n_new, format_count(outcome.n_rows, outcome.terms.noun)
+    if outcome.claim.lower_bound is None and not (n_new or n_closed):
         return f"{format_count(n_old, 'site')} serving {places}"
     beside = f" and {n_old:,} existing" if n_old else ""
     closed = f", with {n_closed:,} closed" if n_closed else ""
@@ -145,7 +154,7 @@ def _deciding(outcome: Outcome) -> Iterator[Line]:
 def _weightless(outcome: Outcome) -> Iterator[Line]:
     if count := int(outcome.totals.weightless_rows.sum()):
         name = outcome.question.terms.weight_name
-        yield Line("Not counted", f"{format_count(count, 'place')} with {name} 0")
+        yield Line("Not counted", f"{format_count(count, outcome.terms.noun)} with {name} 0")
 
 
 def _proof(outcome: Outcome) -> Iterator[Line]:
@@ -168,7 +177,7 @@ def _proof(outcome: Outcome) -> Iterator[Line]:
 
 
 def _way(outcome: Outcome, assignment: Assignment, row: int) -> str:
-    centre, place = assignment.centre[row], place_name(outcome.rows.frame, row)
+    centre, place = assignment.centre[row], place_name(outcome.rows.frame, row, outcome.terms.noun)
     if centre == NO_CENTRE:
         return f"no centre reaches {place}"
     return one_line(f"between {outcome.stations[centre].name} and {place}", 200)

@@ -56,7 +56,7 @@ class Station(NamedTuple):
     name: str
     badge: str
     is_nameless: bool
-    """Whether `name` only repeats the badge."""
+    """Whether `name` only repeats the badge, or `where`."""
     is_existing: bool
     colour: int = 0
     """A position in the palette."""
@@ -66,6 +66,12 @@ class Station(NamedTuple):
     longest: float = 0.0
     share: float | None = None
     """Of its load, within the standard."""
+    where: str = ""
+    """Such as "on Landstrasse, Schaan"."""
+
+    @property
+    def in_full(self) -> str:
+        return self.name if self.is_nameless or not self.where else f"{self.name}, {self.where}"
 
 
 def longest_trip(station: Station, unit: str, standard: Limit | None) -> str:
