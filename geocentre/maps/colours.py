@@ -23,6 +23,8 @@ RAMP = ("#f9d67a", "#f7a653", "#e9704f", "#c03f6a", "#832a7b", "#38155c")
 # Streets by their cost: blues that fade towards a standard, and oranges that deepen beyond it.
 WITHIN = ("#5b93c4", "#8db7d9", "#b9d3e8")
 BEYOND = ("#f7c289", "#f2a05a", "#e67a35")
+# The chance of being in time, from least to most.
+LIKELIHOOD = ("#a50f20", "#e0603a", "#eeb04c", "#8db7d9", "#3b6f9f")
 INK, MUTED, ROAD = "#1c2430", "#55606e", "#c3c8cd"
 SEA, LAND, COAST = "#e4edf3", "#f7f7f4", "#b9c4cc"
 MEANINGS = {
@@ -30,6 +32,9 @@ MEANINGS = {
     "missed": "#d11a2a",
     "better": "#0b57b0",
     "worse": "#e8710a",
+    "a little better": "#a9c6e8",
+    "a little worse": "#f5c592",
+    "doubtful": "#8a5a00",
     "neutral": "#aab2bb",
     "unreachable": "#22262c",
 }

@@ -1,6 +1,6 @@
 """What a map, a figure and a report are all made from, so that they cannot disagree."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -8,7 +8,7 @@ from geopandas import GeoDataFrame, GeoSeries
 from shapely import Geometry
 
 from geocentre.space import Bools, Floats, Ints
-from geocentre.words.account import Account, Station
+from geocentre.words.account import Account, Line, Station
 
 
 class Trip(NamedTuple):
@@ -30,6 +30,22 @@ class Verdict(NamedTuple):
     misses: Bools
     circles: list[Geometry | None]
     """What each centre reaches within it, where trips are straight."""
+
+
+class OtherSite(NamedTuple):
+    """A site that could take the place of a new centre, and what to say of it."""
+
+    station: Station
+    point: Geometry | None
+    lines: Sequence[Line]
+
+
+class NamedArea(NamedTuple):
+    """A ward, and where to write its name. One that comes from a column has no outline."""
+
+    name: str
+    middle: Geometry
+    outline: Geometry | None
 
 
 @dataclass(frozen=True)
@@ -55,8 +71,16 @@ class Scene:
     street_costs
         If the metric has a road network: its pieces, the cost at the start and the end
         of each, and the cost of passing it forwards and backwards.
-    name_column
-        The name-like column of `demand`, if there is one.
+    name_column, shows_labels
+        The column of `demand` that names its rows, if one may be shown; whether its labels may.
+    noun, trip
+        What to call a row, and what to call a trip.
+    doubtful
+        The rows that lie so far from a road that their costs mean little.
+    chance
+        Each row's chance of being reached within the standard, if that is known.
+    other_sites
+        Where else the new centres could go.
     renamed
         The caller's demand columns that gave way to a result column, old name to new.
     total_rows
@@ -84,6 +108,12 @@ class Scene:
     renamed: Mapping[Hashable, Hashable]
     total_rows: int
     attribution: str
+    shows_labels: bool
+    noun: str
+    trip: str
+    doubtful: Bools | None = None
+    chance: Floats | None = None
+    other_sites: Sequence[OtherSite] = ()
 
 
 @dataclass(frozen=True)
@@ -91,7 +121,7 @@ class Atlas:
     """The plans on one map, by the names on their buttons.
 
     `changes`, where the first plan is a baseline, holds for each plan whether each row is better
-    off (1), worse off (-1) or neither (0).
+    off (1), worse off (-1) or neither (0); and 2 or -2 where that takes it across the standard.
     """
 
     scenes: Mapping[str, Scene]
@@ -99,6 +129,8 @@ class Atlas:
     chooser: str = ""
     """What the buttons choose."""
     changes: list[Ints] | None = None
+    wards: Sequence[NamedArea] = ()
+    wards_credit: str = ""
 
 
 class Curve(NamedTuple):
@@ -117,3 +149,5 @@ class Curves(NamedTuple):
     unit: str
     whom: str
     standard: float | None
+    across: str
+    """What the costs are, such as "Travel time"."""

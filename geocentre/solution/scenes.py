@@ -8,8 +8,9 @@ import shapely
 from geocentre.errors import InputError
 from geocentre.maps.scene import Scene, Trip, Verdict
 from geocentre.metrics.layer import Layer
-from geocentre.solution.names import name_column
+from geocentre.solution.names import labels_are_shown
 from geocentre.solution.outcome import Outcome
+from geocentre.solution.privacy import shown_column
 from geocentre.solution.summary import standard_label
 from geocentre.space import NO_CENTRE
 from geocentre.words.account import Account, Station
@@ -62,7 +63,12 @@ def _scene(outcome: Outcome, account: Account, stations: list[Station]) -> Scene
         backup_name=outcome.backup_name,
         diverted=rows.diverted,
         street_costs=street_costs,
-        name_column=name_column(demand),
+        name_column=shown_column(rows.frame),
+        shows_labels=labels_are_shown(rows.frame),
+        chance=outcome.chances,
+        noun=outcome.terms.noun,
+        trip=outcome.terms.trip,
+        doubtful=outcome.doubtful if outcome.is_at_hand else None,
         renamed=rows.renamed,
         total_rows=outcome.n_rows,
         attribution=outcome.attribution,

@@ -27,7 +27,7 @@ DOT = {"linestyle": "", "marker": "o"}
 
 
 def has_sized_dots(plan: Plan) -> bool:
-    weights, is_point = plan.scene.weights, shapely.get_dimensions(plan.demand.shapes) == 0
+    weights, is_point = plan.demand.piled, shapely.get_dimensions(plan.demand.shapes) == 0
     return bool(weights[weights > 0].min(initial=np.inf) < weights.max() and is_point.any())
 
 
@@ -64,9 +64,14 @@ def _entries(plan: Plan, bands: CostBands) -> Iterator[tuple[str, dict[str, Any]
         yield "Closed", DOT | {"marker": "x", "color": INK, "ms": 9, "mew": 1.8}
     yield from _demand_entries(plan, bands)
     if has_sized_dots(plan):
-        yield f"Area of dot: {scene.weight_name}", DOT | {"color": ROAD, "ms": 8}
+        whom = scene.weight_name or f"{scene.noun}s at one spot"
+        yield f"Area of dot: {whom}", DOT | {"color": ROAD, "ms": 8}
     if (plan.first.centre < 0).any():
         yield "Unreachable", DOT | {"color": MEANINGS["unreachable"], "ms": 5}
+    if scene.doubtful is not None and scene.doubtful.any():
+        yield "Far from any road", DOT | {"mfc": "w", "mec": MEANINGS["doubtful"], "ms": 4}
+    if scene.other_sites:
+        yield "Could go here instead", DOT | {"mfc": "w", "mec": INK, "ms": 6}
     if scene.diverted is not None and scene.diverted.any():
         yield "Sent past a nearer centre", DOT | {"marker": "D", "color": INK, "ms": 3}
     for ring, (marker, dashes) in zip(plan.rings, TRIP_STYLES, strict=False):
@@ -98,7 +103,9 @@ def name_sites(ax: "Axes", plan: Plan) -> None:
     scene = plan.scene
     names = [
         ", ".join(
-            filter(None, ["" if site.is_nameless else one_line(site.name, 32), fullness(site)])
+            filter(
+                None, [one_line(site.where if site.is_nameless else site.name, 32), fullness(site)]
+            )
         )
         for site in scene.stations
     ]

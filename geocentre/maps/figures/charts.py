@@ -9,7 +9,7 @@ from geocentre.maps.colours import INK, PALETTE, ROAD, curve_style
 from geocentre.maps.figures.canvas import drawing_on, footnote, legend, matplotlib
 from geocentre.maps.layout.bands import ticks
 from geocentre.maps.scene import Curves
-from geocentre.units import cost_name, format_cost
+from geocentre.units import format_cost
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -77,7 +77,7 @@ def plot_curves(curves: Curves, notes: Sequence[str], ax: "Axes | None") -> "Axe
         ax.yaxis.set_major_formatter(matplotlib("ticker").PercentFormatter(1))
         ax.set_ylabel(f"Share of {curves.whom} served", parse_math=False)
         legend(ax, lines, loc="lower right").set(frame_on=True)
-        across = cost_name(curves.unit) + (f" ({unit})" if unit else "")
+        across = curves.across + (f" ({unit})" if unit else "")
         finish(ax, "Who is served how soon", across, notes)
     return ax
 

@@ -130,13 +130,17 @@ def _draw_demand(ax: "Axes", plan: Plan, smallest: float) -> None:
         even = np.clip(12_000 / len(parts), 1, 36)
         sizes = np.full(len(parts), even if not areas.any() else min(even, 4))
         if captions.has_sized_dots(plan):
-            sizes = np.maximum(90 * weights[row] / weights.max(), max(even / 6, 0.7))
+            piled = plan.demand.piled
+            sizes = np.maximum(90 * piled[row] / piled.max(), max(even / 6, 0.7))
         sizes = np.where(
             is_loud[row], np.maximum(sizes, np.clip(3000 / (1 + is_loud.sum()), 3, 12)), sizes
         )[dots]
         x, y = (west + east)[dots] / 2, (south + north)[dots] / 2
         edges = np.where(sizes > 12, 0.3, 0).tolist()
         ax.scatter(x, y, sizes, rgba[dots], edgecolors="white", linewidths=edges, zorder=3)
+    if scene.doubtful is not None:
+        x, y = plan.demand.places[scene.doubtful[rows] & ~is_loud & (weights > 0)].T
+        ax.scatter(x, y, 14, "white", edgecolors=MEANINGS["doubtful"], linewidths=0.8, zorder=3.4)
     if scene.diverted is not None:
         x, y = plan.demand.places[scene.diverted[rows]].T
         ax.scatter(x, y, 10, INK, marker="D", edgecolors="white", linewidths=0.4, zorder=3.5)
@@ -184,6 +188,9 @@ def _draw_centres(ax: "Axes", plan: Plan) -> None:
         x, y = plan.closed.T
         ax.scatter(x, y, 0.7 * size, "white", marker="s", ec=MUTED, lw=1, zorder=4.5)
         ax.scatter(x, y, 1.1 * size, INK, marker="x", lw=1.8, zorder=4.6)
+    if len(plan.other_sites):
+        x, y = plan.other_sites.T
+        ax.scatter(x, y, 0.3 * size, "white", ec=INK, lw=0.9, linestyle=":", zorder=4.4)
     if existing.any():
         x, y = plan.sites[existing].T
         ax.scatter(x, y, 0.75 * size, "white", marker="s", ec=colours[existing], lw=1.5, zorder=5)

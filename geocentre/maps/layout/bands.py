@@ -12,6 +12,7 @@ from geocentre.space import Floats
 from geocentre.units import format_cost, format_number, spoken_unit
 
 ROUND_SECONDS = (1, 2, 5, 10, 15, 30, 60, 120, 180, 300, 600, 900, 1200, 1800, 3600, 7200)
+CHANCES = (0.25, 0.5, 0.75, 0.9)
 LARGER_UNITS = {"m": (1000, "km"), "s": (60, "min")}
 
 

@@ -30,6 +30,7 @@ from geocentre.units import format_count
 
 DEMAND_VERTICES = 800_000
 COVERAGE_VERTICES = 200_000
+WARD_VERTICES = 50_000
 STEPS_ACROSS = 100_000
 COARSEST_DEGREES = 2e-5
 FEW_ROWS = 30
@@ -37,12 +38,16 @@ FEW_ROWS = 30
 
 @dataclass(frozen=True)
 class Demand:
-    """The rows that are drawn: their positions in the scene, shapes, and anchor points."""
+    """The rows that are drawn: their positions in the scene, shapes, and anchor points.
+
+    A point is drawn as large as the `piled` weight of all the points at its spot.
+    """
 
     rows: NDArray[np.intp]
     shapes: Shapes
     places: Floats
     simplified: bool
+    piled: Floats
 
 
 class Served(NamedTuple):
@@ -74,6 +79,7 @@ class Plan:
     backup: Served | None
     sites: Floats
     closed: Floats
+    other_sites: Floats
     discs: Shapes
     standard_discs: Shapes
     reach: list[NDArray[np.intp]]
@@ -91,6 +97,8 @@ class Layout:
     step: float
     streets: Streets
     plans: list[Plan]
+    ward_outlines: Shapes
+    ward_middles: Floats
 
     @cached_property
     def bands(self) -> CostBands:
@@ -139,7 +147,7 @@ def lay_out(atlas: Atlas, *, keep_projection: bool, poles: bool = True) -> Layou
     for (group, rows), shapes in zip(samples, placed, strict=True):
         outlines = thinning.thin_outlines(shapes, DEMAND_VERTICES // len(samples), step)
         simplified = outlines is not shapes and bool((shapely.get_dimensions(shapes) > 0).any())
-        demand = Demand(rows, outlines, anchors(shapes), simplified)
+        demand = Demand(rows, outlines, anchors(shapes), simplified, _piled(group[0])[rows])
         demand_of |= dict.fromkeys(map(id, group), demand)
     roads = first.street_costs and first.street_costs[0]
     streets = tabulate_streets(roads, np.concatenate(coverage), ground, bounds, step)
@@ -161,6 +169,7 @@ def lay_out(atlas: Atlas, *, keep_projection: bool, poles: bool = True) -> Layou
                 backup=_served(scene, demand, "backup_") if scene.backup_name else None,
                 sites=xy,
                 closed=anchors(closed[at]),
+                other_sites=anchors(ground.place([site.point for site in scene.other_sites])),
                 discs=thinning.thin_outlines(discs[at], vertices, step),
                 standard_discs=thinning.thin_outlines(circles, vertices, step),
                 reach=[next(reach) for _ in xy],
@@ -169,7 +178,18 @@ def lay_out(atlas: Atlas, *, keep_projection: bool, poles: bool = True) -> Layou
                 notes=_notes(scene, demand, xy, streets),
             )
         )
-    return Layout(ground, bounds, step, streets, plans)
+    borders = ground.place([ward.outline for ward in atlas.wards])
+    borders = thinning.thin_outlines(borders, WARD_VERTICES, step)
+    middles = anchors(ground.place([ward.middle for ward in atlas.wards]))
+    return Layout(ground, bounds, step, streets, plans, borders, middles)
+
+
+def _piled(scene: Scene) -> Floats:
+    shapes, weights = _shapes(scene.demand), scene.weights.astype(float)
+    points = np.flatnonzero((shapely.get_type_id(shapes) == 0) & has_place(shapes) & (weights > 0))
+    spot = pd.factorize(shapely.get_x(shapes[points]) + 1j * shapely.get_y(shapes[points]))[0]
+    weights[points] = np.bincount(spot, weights[points])[spot]
+    return weights
 
 
 def _served(scene: Scene, demand: Demand, prefix: str) -> Served:
@@ -250,7 +270,7 @@ def _notes(scene: Scene, demand: Demand, sites: Floats, streets: Streets) -> lis
     if len(demand.rows) + missing < scene.total_rows:
         notes.append(
             f"Showing a sample: {len(demand.rows):,} of {scene.total_rows:,} rows, with the "
-            "longest trip and those that prove the bound. The figures count every row."
+            f"longest {scene.trip} and those that prove the bound. The figures count every row."
         )
     unplaced = {
         "row": missing + int((~has_place(demand.shapes)).sum()),

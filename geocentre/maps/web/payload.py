@@ -8,7 +8,7 @@ import numpy as np
 from geocentre.columns import BACKUP_COLUMNS, DEMAND_COLUMNS
 from geocentre.maps import colours
 from geocentre.maps.layout import land
-from geocentre.maps.layout.bands import CostBands
+from geocentre.maps.layout.bands import CHANCES, CostBands
 from geocentre.maps.layout.ground import MERCATOR_LIMIT
 from geocentre.maps.layout.plans import Layout, Plan, Served
 from geocentre.maps.scene import Atlas, Scene
@@ -44,7 +44,7 @@ def describe(
     outlines = land.land_under(layout.ground, layout.bounds) if is_own_map else None
     demands = {id(plan.demand): at for at, plan in reversed(list(enumerate(layout.plans)))}
     changes: Sequence[Ints | None] = atlas.changes or [None] * len(layout.plans)
-    credits = [plan.scene.attribution for plan in layout.plans]
+    credits = [*(plan.scene.attribution for plan in layout.plans), atlas.wards_credit]
     return {
         "ownMap": is_own_map,
         "onEarth": on_earth,
@@ -58,11 +58,23 @@ def describe(
         "title": atlas.title,
         "chooser": atlas.chooser,
         "scaleUnits": scale_units(scene.unit),
-        "costName": cost_name(scene.unit),
+        "costName": cost_name(scene.unit, scene.trip),
+        "noun": scene.noun,
+        "trip": scene.trip,
         "weightName": scene.weight_name,
         "standard": scene.verdict and format_cost(scene.verdict.cost, scene.unit),
         "colours": colours.MEANINGS
         | {"sea": colours.SEA, "land": colours.LAND, "coast": colours.COAST},
+        "chances": {
+            "limits": [round(100 * limit) for limit in CHANCES],
+            "colours": colours.LIKELIHOOD,
+        },
+        "mostLoud": _most_loud(layout.plans, changes),
+        "wards": {
+            "names": [ward.name for ward in atlas.wards],
+            "middles": pack_points(np.nan_to_num(layout.ward_middles), layout.step),
+            "outlines": pack_shapes(layout.ward_outlines, layout.step),
+        },
         "bands": {"labels": bands.labels, "cost": bands.colours, "standard": bands.judged_colours},
         "streets": pack_points(layout.streets.segments, layout.step),
         "demands": [_demand(layout.plans[at], columns[at], layout.step) for at in demands.values()],
@@ -74,6 +86,18 @@ def describe(
             )
         ],
     }
+
+
+def _most_loud(plans: Sequence[Plan], changes: Sequence[Ints | None]) -> Json:
+    """The most rows that any plan marks out in each view, so that dots keep one scale in all."""
+    counts = []
+    for plan, change in zip(plans, changes, strict=True):
+        rows, verdict = plan.demand.rows, plan.scene.verdict
+        lost = ((plan.backup or plan.first).centre < 0).sum()
+        missed = verdict.misses[rows].sum() if verdict else 0
+        worse = 0 if change is None else (change[rows] == (-2 if verdict else -1)).sum()
+        counts.append((lost, missed, worse))
+    return dict(zip(("usual", "standard", "change"), np.max(counts, axis=0).tolist(), strict=True))
 
 
 def _land(outlines: land.Land) -> Json:
@@ -90,24 +114,32 @@ def _demand(plan: Plan, columns: Columns, step: float) -> Json:
     scene, rows = plan.scene, plan.demand.rows
     frame, weights = scene.demand.iloc[rows], scene.weights[rows]
     fields = _fields(plan, {n: c for n, c in columns.items() if not _is_result(scene, c)})
-    if scene.name_column is not None and frame.index.dtype.kind not in "iuf":
+    if scene.name_column is not None and scene.shows_labels and frame.index.dtype.kind not in "iuf":
         labels = pack_texts(map(as_typed, frame.index))
         fields.insert(0, (as_typed(frame.index.name or "Row"), labels))
     if scene.weight_name is not None and scene.weight_name not in columns:
         fields.append((scene.weight_name, pack_texts(map(format_number, weights))))
+    if (plan.demand.piled > weights).any():
+        weights = plan.demand.piled
+        fields.append(("At this spot in all", pack_texts(map(format_number, weights))))
+    spots = np.unique(plan.demand.places, axis=0, return_index=True)[1]
     heaviest = weights.max() or 1.0
-    round_weights = [float(f"{weight:.1g}") for weight in (heaviest / 6, heaviest)]
+    least = weights[weights > 0].min(initial=heaviest)
+    round_weights = sorted(
+        {float(f"{weight:.1g}") for weight in (max(heaviest / 6, least), heaviest)}
+    )
     return {
         "shapes": pack_shapes(plan.demand.shapes, step),
-        "headings": pack_texts(tooltips.row_headings(frame, scene.name_column)),
+        "headings": pack_texts(tooltips.row_headings(frame, scene)),
         "fields": fields,
         # A point's area follows its weight. Rounding up keeps size 0 for weight 0 alone.
         "sizes": pack_integers(np.ceil(SIZES * np.sqrt(weights / heaviest))),
         "fullSize": SIZES,
+        "totalArea": float(np.pi * weights[spots].sum() / heaviest),
         "sizeKey": [
             (SIZES * (weight / heaviest) ** 0.5, format_number(weight))
             for weight in round_weights
-            if weights[weights > 0].min(initial=heaviest) < heaviest
+            if least < heaviest
         ],
     }
 
@@ -127,6 +159,12 @@ def _plan(plan: Plan, layout: Layout, columns: Columns, change: Ints | None) -> 
         "mapNotes": [*plan.notes, *_polar_notes(plan, layout)],
         "centres": _centres(plan, layout, columns),
         "closed": list(map(_site, scene.closed_stations, plan.closed)),
+        "otherSites": [
+            _site(site.station, xy) | {"lines": site.lines}
+            for site, xy in zip(scene.other_sites, plan.other_sites, strict=True)
+        ],
+        "doubtful": None if scene.doubtful is None else pack_runs(scene.doubtful[rows]),
+        "chance": None if scene.chance is None else _percentages(scene.chance[rows]),
         "first": _served(plan.first, scene, layout.bands),
         "backup": plan.backup and _served(plan.backup, scene, layout.bands),
         "backupName": scene.backup_name,
@@ -145,6 +183,11 @@ def _plan(plan: Plan, layout: Layout, columns: Columns, change: Ints | None) -> 
         ],
         "witnesses": pack_points(places[witnesses & np.isfinite(places[:, 0])], step),
     }
+
+
+def _percentages(chances: Floats) -> str:
+    """Rounded down, as every share is; -1 where it is unknown."""
+    return pack_integers(np.nan_to_num(100 * chances + 1e-9, nan=-1))
 
 
 def _served(served: Served, scene: Scene, bands: CostBands) -> Json:
@@ -168,6 +211,7 @@ def _site(station: Station, xy: Floats) -> Json:
     return {
         "name": station.name,
         "badge": station.badge,
+        "where": station.where,
         "nameless": station.is_nameless,
         "existing": station.is_existing,
         "at": xy.tolist() if np.isfinite(xy[0]) else None,

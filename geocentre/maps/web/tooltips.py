@@ -40,11 +40,13 @@ def column_texts(frame: pd.DataFrame, column: Hashable) -> list[str]:
     ]
 
 
-def row_headings(frame: pd.DataFrame, name_column: Hashable | None) -> list[str]:
-    """Call each row by its name, or failing that by its label."""
+def row_headings(frame: pd.DataFrame, scene: Scene) -> list[str]:
+    """Call each row by its name, or failing that by its label, or else by what it is."""
     prefix = f"{frame.index.name or 'Row'} " if frame.index.dtype.kind in "iuf" else ""
-    labels = [prefix + as_typed(label) for label in frame.index]
-    names = labels if name_column is None else column_texts(frame, name_column)
+    labels = [scene.noun.capitalize()] * len(frame)
+    if scene.shows_labels:
+        labels = [prefix + as_typed(label) for label in frame.index]
+    names = labels if scene.name_column is None else column_texts(frame, scene.name_column)
     return [
         one_line(label if name in (MISSING, "") else name, LONGEST_HEADING)
         for name, label in zip(names, labels, strict=True)
@@ -66,9 +68,9 @@ def centre_lines(scene: Scene, columns: dict[Hashable, Hashable]) -> list[list[L
 
 
 def _station_lines(station: Station, scene: Scene) -> Iterator[Line]:
-    yield Line("Serves", format_count(station.places, "place"))
+    yield Line("Serves", format_count(station.places, scene.noun))
     if scene.weight_name or station.capacity is not None:
-        yield Line(f"Load ({scene.weight_name or 'places'})", load(station))
+        yield Line(f"Load ({scene.weight_name or scene.noun + 's'})", load(station))
     if scene.verdict and station.share is not None:
         yield Line(scene.verdict.label, format_share(station.share))
-    yield Line("Longest trip", longest_trip(station, scene.unit, scene.verdict))
+    yield Line(f"Longest {scene.trip}", longest_trip(station, scene.unit, scene.verdict))

@@ -30,7 +30,8 @@ function card(kicker, heading, lines) {
 
 /** New centres are solid discs and existing ones hollow squares, so colour is not the only cue. */
 function badge(site, colour) {
-  const kind = `${site.existing ? "gc-existing" : "gc-new"}${site.closed ? " gc-closed" : ""}`;
+  const shape = site.existing ? "gc-existing" : "gc-new";
+  const kind = `${shape}${site.closed ? " gc-closed" : site.other ? " gc-other" : ""}`;
   return colourBadge(element("span", `gc-badge ${kind}`, site.closed ? "" : site.badge), colour);
 }
 
@@ -41,12 +42,16 @@ function colourBadge(made, colour) {
   return made;
 }
 
+function whereLines({ nameless, where }) {
+  return where && !nameless ? [["Where", where]] : [];
+}
+
 /** A marker with a card, or null for a site that has no place. */
 function siteMarker(site, kicker) {
   if (!site.at) return null;
   const icon = L.divIcon({ html: badge(site, INK), className: "gc-centre", iconSize: [26, 26] });
   return L.marker([site.at[1], site.at[0]], { icon, riseOnHover: true, isNew: !site.existing })
-    .bindTooltip(() => card(kicker, site.name, site.lines ?? []), {
+    .bindTooltip(() => card(kicker, site.name, [...whereLines(site), ...(site.lines ?? [])]), {
       className: "gc-tooltip",
       offset: [14, 0],
       opacity: 1,
@@ -65,6 +70,12 @@ function centreMarkers(study) {
 
 function closedMarkers({ plan }) {
   return plan.closed.map((site) => siteMarker(site, "Closed"));
+}
+
+function otherMarkers({ plan }) {
+  return plan.otherSites.map((site) =>
+    siteMarker(site, "Could go here instead")?.setZIndexOffset(-1000),
+  );
 }
 
 /** A ring round the end of each trip, beneath the centres unless a crowd of them would hide it. */
@@ -115,12 +126,14 @@ function rowCard(study, row) {
     const from = nameOf(plan.backup) ? `, from ${nameOf(plan.backup)}` : "";
     lines.push([`Backup (${plan.backupName})`, plan.backup.cost(row) + from]);
   }
+  if (plan.chance?.[row] >= 0) lines.push(["Chance of being in time", `${plan.chance[row]}%`]);
   if (plan.change && study.position) {
     lines.push([data.plans[0].name, study.planAt(0).first.cost(row)]);
   }
   const remarks = [
     ...plan.trips.filter((trip) => trip.row === row).map(({ label }) => label),
     plan.misses?.[row] && demand.sizes[row] && "Misses the standard",
+    plan.doubtful?.[row] && study.doubtful.label,
     plan.diverted?.[row] && "Sent past a nearer centre",
   ];
   const known = lines.filter(([, text]) => text !== undefined);

@@ -32,7 +32,9 @@ function layerSwitcher(study, collapsed) {
   const overlays = [
     ["centres", "Centres", true],
     ["coverage", "Coverage", study.hasReach || data.plans.some(({ discs }) => discs.points)],
-    ["trips", "Longest trip", true],
+    ["otherSites", "Other sites", data.plans.some(({ otherSites }) => otherSites.length)],
+    ["wards", "Wards", data.wards.names.length],
+    ["trips", `Longest ${data.trip}`, true],
     ["diverted", "Sent past a nearer centre", data.plans.some(({ diverted }) => diverted)],
     ["witnesses", "Proof of the bound", data.plans.some(({ witnesses }) => witnesses)],
     ["roads", "Roads", study.streets.length],

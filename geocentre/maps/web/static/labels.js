@@ -1,6 +1,7 @@
 // Names beside the sites and the longest trip, wherever there is room for them.
 
 const FONT = "-apple-system, 'Segoe UI', Roboto, Helvetica, Arial, sans-serif";
+const WARD_NAME = "#4d3a70";
 const PIXELS_PER_NAME = 11000;
 const SMALL_PIXELS = 480;
 
@@ -13,7 +14,16 @@ function paintLabels(view, study) {
     .filter(({ at }) => at)
     .map((site) => ({ ...site, at: onSheet(map.project([site.at[1], site.at[0]], 0)) }))
     .filter(({ at }) => labeller.screen.contains(at));
-  for (const { at } of sites) labeller.reserve(at, 11);
+  for (const { at } of sites) labeller.reserve(at, isSmall ? 9 : 11);
+  for (const { at } of shown.otherSites ? plan.otherSites.filter(({ at }) => at) : []) {
+    labeller.reserve(onSheet(map.project([at[1], at[0]], 0)), 8);
+  }
+
+  // A reader finds their way by the wards, so those have the first choice of room.
+  for (const ward of shown.wards ? study.wards.names : []) {
+    const font = isSmall ? "700 9.5px" : "700 12px";
+    labeller.write(shorten(ward.name, 24), onSheet(ward), font, { isArea: true });
+  }
 
   const trips = shown.trips ? plan.trips.filter((at) => labeller.screen.contains(onSheet(at))) : [];
   for (const trip of trips) labeller.reserve(onSheet(trip), RING_RADIUS);
@@ -28,8 +38,10 @@ function paintLabels(view, study) {
   // Where there are too many to name, those that open or close come first.
   const most = (map.getSize().x * map.getSize().y) / PIXELS_PER_NAME;
   const named = sites.length > most ? sites.filter((site) => site.closed || !site.existing) : sites;
-  for (const { name, nameless, load, closed, at } of named.length > most ? [] : named.reverse()) {
-    const own = nameless && !closed ? "" : shorten(name, isSmall ? 20 : 32);
+  for (const { name, nameless, where, existing, load, closed, at } of named.length > most ? [] : named.reverse()) {
+    // Its ward is on the map already, so a site with no name needs only its street.
+    const street = !existing && where.startsWith("on ") ? where.split(", ")[0] : "";
+    const own = shorten(nameless ? street : name, isSmall ? 24 : 32);
     const text = [own, load, closed && "closed"].filter(Boolean).join(", ");
     if (text) labeller.write(text, at, isSmall ? "500 9.5px" : "500 11.5px");
   }
@@ -74,8 +86,9 @@ class Labeller {
     }
   }
 
-  /** Write on the emptiest free side of a point, and say whether there was one. */
-  write(text, { x, y }, font) {
+  /** Write on the emptiest free side of a point, or for an area also on it. Say if there was room. */
+  write(text, { x, y }, font, { isArea } = {}) {
+    if (!this.screen.contains([x, y])) return false;
     const { screen, taken, points } = this;
     const { context } = this.view;
     context.font = `${font} ${FONT}`;
@@ -85,19 +98,22 @@ class Labeller {
       const box = L.bounds(min.subtract([4, 4]), max.add([4, 4]));
       return points.reduce((sum, { at, worth }) => sum + (box.contains(at) ? worth : 0), 0);
     };
-    const sides = [
-      [x + 16, y],
-      [x - 16 - width, y],
-      [middle, y + 21],
-      [middle, y - 21],
+    const around = (gap, rise) => [
+      [x + gap, y],
+      [x - gap - width, y],
+      [middle, y + rise],
+      [middle, y - rise],
     ];
+    const corners = [-14, 14].flatMap((rise) => [x + 8, x - 8 - width].map((left) => [left, y + rise]));
+    const sides = isArea ? [[middle, y], ...around(4, 10), ...around(16, 19), ...corners] : around(16, 21);
     const [box] = sides
       .map(([left, y]) => L.bounds([left, y - 7], [left + width, y + 7]))
       .filter((box) => screen.contains(box) && !taken.some((other) => other.overlaps(box)))
-      .sort((a, b) => hidden(a) - hidden(b));
+      .sort((a, b) => (isArea ? 0 : hidden(a) - hidden(b)));
     if (!box) return false;
     taken.push(box);
-    Object.assign(context, { strokeStyle: "#fff", fillStyle: INK, lineWidth: 3, globalAlpha: 1 });
+    const fillStyle = isArea ? WARD_NAME : INK;
+    Object.assign(context, { strokeStyle: "#fff", fillStyle, lineWidth: 3, globalAlpha: 1 });
     context.strokeText(text, box.min.x, box.max.y - 3);
     context.fillText(text, box.min.x, box.max.y - 3);
     return true;

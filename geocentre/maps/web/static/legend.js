@@ -45,7 +45,7 @@ function demandEntries(study, radiusOf) {
       dot.style.width = dot.style.height = `${2 * radiusOf(size)}px`;
       return [dot, label];
     });
-    return element("div", "gc-entry gc-sizes", element("span", "", `${data.weightName}:`), ...dots);
+    return element("div", "gc-entry gc-sizes", element("span", "", `${data.weightName ?? `${data.noun}s at one spot`}:`), ...dots);
   };
   const pale = symbol(`${mark} gc-pale`, study.isByCentre() ? colours[0] : INK);
   return [
@@ -55,8 +55,10 @@ function demandEntries(study, radiusOf) {
     ),
     shown.demand === "centre" &&
       entry("Demand, by its centre", ...colours.map((colour) => symbol(mark, colour))),
-    view.scale && colourScale(view.scale(plan), data.bands.cost, data.bands.labels),
+    view.scale && colourScale(view.scale(plan), view.ramp.colours, view.ramp.labels),
     lost && entry(lost.label, symbol("gc-lost")),
+    study.kinds().includes(study.doubtful) &&
+      entry(`${study.doubtful.label}, so in doubt`, symbol("gc-doubtful")),
     shown.diverted &&
       plan.diverted?.includes(1) &&
       entry("Sent past a nearer centre", symbol("gc-diverted")),
@@ -75,6 +77,9 @@ function siteEntries({ plan, shown }) {
     kind("New centre", plan.centres, false),
     kind("Existing centre", plan.centres, true),
     kind("Closed", plan.closed, true),
+    shown.otherSites &&
+      plan.otherSites.length &&
+      entry("Could go here instead", badge({ other: true, badge: "" }, INK)),
     ...trips.map(({ label }, i) => extra(entry(label, symbol(`gc-ring${i ? " gc-broken" : ""}`)))),
     shown.witnesses && plan.witnesses.length && entry("Proves the bound", symbol("gc-witness")),
   ];
@@ -90,6 +95,7 @@ function groundEntries(study) {
   return [
     shown.coverage && study.discs().length && extra(entry(circle, symbol("gc-disc"))),
     key && study.isByCentre() && extra(entry("Streets within radius", ...streets())),
+    shown.wards && study.wards.outlines.length && entry("Ward boundary", symbol("gc-ward")),
     key && isStandard && colourScale(heading, key.colours, data.bands.labels),
     shown.coverage &&
       (study.hasReach || plan.discs.length) &&

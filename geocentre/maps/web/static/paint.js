@@ -1,6 +1,7 @@
 // What goes on the sheet, from the bottom up.
 
 const INK = "#1c2430";
+const WARD = "#8d7fa3";
 const ROAD = "#c3c8cd";
 // A building smaller than this is drawn as a dot, so that it shows at any zoom.
 const SMALLEST_PIXELS = 3;
@@ -13,6 +14,7 @@ function paintStudy(view, study) {
   if (study.land && !study.hasTiles()) paintLand(view, study);
   if (kinds) paintAreas(view, study, kinds);
   paintStreets(view, study);
+  if (shown.wards) paintWards(view, study);
   if (shown.coverage) paintDiscs(view, study);
   if (kinds) paintMarks(view, study, kinds, false);
   if (shown.trips) paintRoutes(view, plan);
@@ -90,6 +92,11 @@ function paintStreets(view, study) {
   }
 }
 
+function paintWards(view, { wards }) {
+  for (const ward of wards.outlines) view.shape(ward, { stroke: "#fff", width: 2.5, opacity: 0.6 });
+  for (const ward of wards.outlines) view.shape(ward, { stroke: WARD, width: 0.9 });
+}
+
 function paintDiscs(view, study) {
   const { plan, shown, focus, demand, data } = study;
   const discs = study.discs();
@@ -119,7 +126,8 @@ function paintMarks(view, study, kinds, loud) {
   const least = loud ? study.loudRadius(view) : 0;
   const speck = clamp(1.3 * study.magnification(view), 0.7, SMALLEST_PIXELS / 2);
   const dot = (owner, { x, y }, usual) => {
-    const { colour, hollow } = kinds[owner];
+    const { colour, hollow, ring } = kinds[owner];
+    if (ring) return view.dot(x, y, Math.max(usual, 2.2), { fill: "#fff", stroke: colour });
     const radius = Math.max(usual, hollow ? least + 1 : least);
     view.dot(x, y, radius, {
       fill: hollow ? "#fff" : colour,

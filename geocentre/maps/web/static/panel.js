@@ -59,7 +59,7 @@ const Panel = L.Control.extend({
     parts.notes.replaceChildren(...plan.notes.map((note) => element("p", "", note)));
     parts.findings.replaceChildren(definitions("gc-figures", plan.findings));
     parts.centres.replaceChildren(
-      element("summary", "", `Centres (${plan.centres.length}), with their longest trip`),
+      element("summary", "", `Centres (${plan.centres.length}), with their longest ${data.trip}`),
       ...plan.centres.map((centre, i) => centreButton(study, centre, i)),
     );
     parts.proof.hidden = !plan.proof.length;

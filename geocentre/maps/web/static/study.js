@@ -12,6 +12,8 @@ class Study {
     this.land = data.land && unpackLand(data.land, map);
     this.streets = unpackPoints(data.streets, data.step, map);
     this.streetFineness = this.streets.length > 4 * 150000 ? 0.6 : 1;
+    this.wards = unpackWards(data.wards, data.step, map);
+    this.doubtful = { label: "Far from any road", colour: data.colours.doubtful, loud: true, ring: true };
     this.views = viewsOf(this);
     this.shown = {
       study: true,
@@ -21,9 +23,11 @@ class Study {
       trips: true,
       diverted: true,
       roads: true,
+      wards: true,
+      otherSites: true,
     };
 
-    this.groups = { centres: L.layerGroup(), trips: L.layerGroup() };
+    this.groups = { centres: L.layerGroup(), trips: L.layerGroup(), otherSites: L.layerGroup() };
     this.panel = data.docked ? new Dock(this) : new Panel(this).addTo(map);
     const paint = (view) => {
       if (this.shown.study) paintStudy(view, this);
@@ -69,7 +73,8 @@ class Study {
     this.focus = this.pinned = null;
     this.markers = centreMarkers(this);
     const centres = [...closedMarkers(this), ...this.markers];
-    for (const [part, layers] of Object.entries({ centres, trips: tripRings(this) })) {
+    const parts = { centres, trips: tripRings(this), otherSites: otherMarkers(this) };
+    for (const [part, layers] of Object.entries(parts)) {
       this.groups[part].clearLayers();
       layers.forEach((layer) => layer && this.groups[part].addLayer(layer));
     }
@@ -95,7 +100,13 @@ class Study {
   /** Each row's kind in the present view, if the demand is shown. */
   kinds() {
     const view = this.views[this.shown.demand];
-    return view && (this.rowKinds ??= this.demand.sizes.map((_, row) => view.kindOf(this, row)));
+    const kindOf = (size, row) => {
+      const kind = view.kindOf(this, row);
+      // The way from the road could only make a miss worse, so that is in no doubt.
+      const isInDoubt = size && this.plan.doubtful?.[row] && !kind.loud;
+      return isInDoubt && view !== this.views.change ? this.doubtful : kind;
+    };
+    return view && (this.rowKinds ??= this.demand.sizes.map(kindOf));
   }
 
   /** Where colour means something else, the centres give theirs up. */
@@ -181,9 +192,10 @@ class Study {
     return (size) => Math.max(smallest, size * largest);
   }
 
-  /** The least radius of a row that must catch the eye: the fewer they are, the larger. */
+  /** The least radius of a row that must catch the eye: the fewer in any plan, the larger. */
   loudRadius(view) {
-    const count = this.kinds().reduce((sum, { loud }) => sum + Boolean(loud), 0);
+    const { mostLoud } = this.data;
+    const count = mostLoud[this.shown.demand] ?? mostLoud.usual;
     return clamp((110 * this.magnification(view)) / Math.sqrt(count), 0.8, 3.6);
   }
 

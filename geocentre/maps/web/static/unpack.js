@@ -87,7 +87,7 @@ function unpackDemand(packed, step, map) {
   return {
     shapes,
     sizes,
-    totalArea: sizes.reduce((sum, size) => sum + Math.PI * size ** 2, 0),
+    totalArea: packed.totalArea,
     sizeKey: packed.sizeKey.map(([size, label]) => [size / packed.fullSize, label]),
     heading: unpackTexts(packed.headings),
     fields: unpackFields(packed.fields),
@@ -99,6 +99,14 @@ function unpackLand({ shapes, step, box: [west, south, east, north] }, map) {
   const { min, max } = box;
   const sea = { box, paths: [[min.x, min.y, max.x, min.y, max.x, max.y, min.x, max.y]] };
   return { sea, shapes: unpackShapes(shapes, step, map)[POLYGON] };
+}
+
+function unpackWards({ names, middles, outlines }, step, map) {
+  const xy = unpackPoints(middles, step, map);
+  return {
+    names: names.map((name, i) => ({ name, x: xy[2 * i], y: xy[2 * i + 1] })),
+    outlines: unpackShapes(outlines, step, map)[POLYGON],
+  };
 }
 
 /** Each row's centre, and functions from a row to its band and its cost. */
@@ -121,6 +129,9 @@ function unpackPlan(packed, step, map) {
     backup: packed.backup && unpackServed(packed.backup),
     misses: runs(packed.misses),
     diverted: runs(packed.diverted),
+    doubtful: runs(packed.doubtful),
+    chance: packed.chance && unpackIntegers(packed.chance),
+    otherSites: packed.otherSites.map((site) => ({ ...site, other: true })),
     change: runs(packed.change),
     fields: unpackFields(packed.fields),
     discs: unpackShapes(packed.discs, step, map)[POLYGON],
