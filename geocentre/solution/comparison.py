@@ -3,31 +3,39 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Hashable, Mapping
+import re
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
+from geopandas import GeoDataFrame
 
 from geocentre.columns import spare_name
-from geocentre.errors import InputError, suggest
+from geocentre.errors import InputError
+from geocentre.io.writing.atomic import check_writable
 from geocentre.io.writing.tables import write_table
 from geocentre.maps.layout.ground import same_shapes
 from geocentre.maps.scene import Atlas
-from geocentre.messages import Message, facts
+from geocentre.messages import Argument, Call, Message, facts
 from geocentre.metrics.layer import Layer
+from geocentre.solution.baseline import against_first
 from geocentre.solution.caveats import gathered
-from geocentre.solution.drawing import Mappable, Tooltip
+from geocentre.solution.drawing import DEFAULT_TILES, Mappable, Tooltip, heading, save_page
 from geocentre.solution.options import Option, options_of
 from geocentre.solution.outcome import Outcome
 from geocentre.solution.printing import as_html, as_text, caveat_lines
-from geocentre.solution.report import against_baseline, curves_of, report_of
+from geocentre.solution.report.curves import curves_of
+from geocentre.solution.report.document import report_of
+from geocentre.solution.report.material import Material
 from geocentre.solution.same_calls import on_unseen_calls, unlike_calls
 from geocentre.solution.scenes import coloured, scenes_of
 from geocentre.solution.solution import Solution, json_ready
-from geocentre.solution.summary import basis_of, in_brief
+from geocentre.solution.summary import basis_of, figures_of, headlines, in_brief
+from geocentre.solution.sweep import Sweep
+from geocentre.solution.wards import Wards, read_wards
 from geocentre.units import Unit, as_asked, format_number
 from geocentre.words.account import Account, Line
 from geocentre.words.text import as_typed, one_line
@@ -37,7 +45,10 @@ if TYPE_CHECKING:
 
 
 def compare(
-    plans: Mapping[Any, Solution], *, standard: float | str | None = None, by: Hashable = None
+    plans: Mapping[Any, Solution],
+    *,
+    standard: float | str | None = None,
+    by: Hashable | GeoDataFrame = None,
 ) -> Comparison:
     """Set plans for the same demand side by side. The first is the baseline.
 
@@ -48,7 +59,8 @@ def compare(
     standard
         The cost to judge them all by, such as ``"6 min"``. By default, one that they all have.
     by
-        A column of the demand, such as a ward, by which to break the figures down.
+        What to break the figures down by: a column of the demand, or a layer of polygons such as
+        wards. A place counts in one ward: of several that hold it, the smallest.
 
     Examples
     --------
@@ -71,8 +83,9 @@ def compare(
         outcomes = [replace(o, standard=each) for o, each in zip(outcomes, standards, strict=True)]
     else:
         outcomes = [replace(outcome, standard=None) for outcome in outcomes]
-    groups = None if by is None else _read_groups(outcomes[0].rows.frame, by)
-    return Comparison(dict(zip(plans, map(Solution, outcomes), strict=True)), groups)
+    wards = None if by is None else read_wards(outcomes[0].rows.frame, by)
+    pairs = zip(plans.items(), against_first(outcomes, wards), strict=True)
+    return Comparison({name: replace(plan, _outcome=own) for (name, plan), own in pairs}, wards)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -80,7 +93,7 @@ class Comparison(Mappable):
     """Plans side by side, from `compare`. Print it for a summary; `to_html` writes the report."""
 
     _plans: dict[Hashable, Solution]
-    _groups: pd.Series | None
+    _wards: Wards | None
 
     @property
     def table(self) -> pd.DataFrame:
@@ -91,11 +104,11 @@ class Comparison(Mappable):
         that have an ``expected_share`` add that.
         """
         names = pd.Index(list(self._plans), name="plan", tupleize_cols=False)
-        if self._groups is None:
+        if self._wards is None:
             return pd.DataFrame([option.row(option.whole) for option in self._options], index=names)
         rows = [option.row(part) for option in self._options for part in option.parts]
         groups = pd.Index([part.group for part in self._options[0].parts], tupleize_cols=False)
-        index = pd.MultiIndex.from_product([names, groups], names=["plan", self._groups.name])
+        index = pd.MultiIndex.from_product([names, groups], names=["plan", self._wards.groups.name])
         return pd.DataFrame(rows, index=index)
 
     def plot(self, ax: Axes | None = None) -> Axes:
@@ -103,6 +116,43 @@ class Comparison(Mappable):
         from geocentre.maps.figures.charts import plot_curves
 
         return plot_curves(curves_of(self._options), facts(self._caveats), ax)
+
+    def to_html(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        tiles: object = DEFAULT_TILES,
+        tooltip: Tooltip = None,
+        title: str | None = None,
+        notes: str | Sequence[str] | None = None,
+        sweep: Sweep | None = None,
+    ) -> None:
+        """Save the report: one file that works with no network, on a phone and on A4.
+
+        Parameters
+        ----------
+        tiles, tooltip, title
+            As for `explore`.
+        notes
+            Your own paragraphs, as plain text: a list, or one text with blank lines between them.
+        sweep
+            A sweep of the same demand, to show what each further centre buys.
+        """
+        from geocentre.maps.report.page import report_page
+
+        check_writable(path)
+        title, paragraphs = heading(title), _paragraphs(notes)
+        steps, caveats = {}, facts(self._caveats)
+        if sweep is not None:
+            steps = self._steps_of(sweep)
+            own = [text for text in facts(sweep._caveats) if not any(text in c for c in caveats)]
+            caveats += [f"Further centres: {text}" for text in own]
+        has_places = Layer("demand", self._outcomes[0].rows.frame).has_geometry
+        atlas = self._atlas(title) if has_places else None
+        material = Material(
+            self._options, self._accounts, self._wards, caveats, atlas, paragraphs, steps
+        )
+        save_page(path, report_page(report_of(material, title), tiles=tiles, tooltip=tooltip))
 
     def to_file(self, path: str | os.PathLike[str]) -> None:
         """Write `table` as .csv or .xlsx."""
@@ -118,7 +168,7 @@ class Comparison(Mappable):
                 "baseline": next(iter(self._plans)),
                 "unit": str(first.unit),
                 "standard": first.standard and first.standard.cost,
-                "by": None if self._groups is None else self._groups.name,
+                "by": self._wards and self._wards.groups.name,
                 "table": table.rename_axis(keys).reset_index().to_dict("records"),
                 "plans": [{"plan": name, **plan._as_dict(sites)} for (name, plan), sites in plans],
                 "caveats": [each.told() for each in self._caveats],
@@ -137,7 +187,7 @@ class Comparison(Mappable):
 
     @cached_property
     def _options(self) -> list[Option]:
-        return options_of(list(map(_shown, self._plans)), self._outcomes, self._groups)
+        return options_of(list(map(_shown, self._plans)), self._outcomes, self._wards)
 
     @cached_property
     def _caveats(self) -> list[Message]:
@@ -168,6 +218,11 @@ class Comparison(Mappable):
         for option in others:
             better, worse = map(format_number, (option.whole.better, option.whole.worse))
             change = f"{option.outcome.question.terms.whom} better off {better}, worse off {worse}"
+            if option.outcome.standard:
+                gained, lost = option.whole.newly_in_time, option.whole.newly_late
+                change += (
+                    f"; come in time {format_number(gained)}, become late {format_number(lost)}"
+                )
             lines.append(
                 Line(option.name, f"{in_brief(option.outcome, option.outcome.service)}; {change}")
             )
@@ -179,21 +234,63 @@ class Comparison(Mappable):
         return [plan._account for plan in self._plans.values()]
 
     def _atlas(self, title: str | None) -> Atlas:
-        accounts = against_baseline(self._options, self._accounts, self._differences)
+        accounts = _against_baseline(self._options, self._accounts, self._differences)
         scenes = scenes_of(self._outcomes, accounts)
         names = [option.name for option in self._options]
-        changes = [option.change for option in self._options]
-        return Atlas(dict(zip(names, scenes, strict=True)), title, "Option", changes)
+        changes = [option.shown_change for option in self._options]
+        wards = self._wards.drawn() if self._wards else []
+        credit = self._wards.attribution if self._wards else ""
+        return Atlas(dict(zip(names, scenes, strict=True)), title, "Option", changes, wards, credit)
 
-    def _page(self, title: str | None, tiles: object, tooltip: Tooltip) -> str:
-        from geocentre.maps.report.page import report_page
+    def _steps_of(self, sweep: object) -> dict[int, Outcome]:
+        """A sweep's plans, judged by the standard of this comparison if it has one."""
+        if not isinstance(sweep, Sweep):
+            raise InputError(
+                (Argument("sweep"), f" is a {type(sweep).__name__}."),
+                remedy=("Give what ", Call("sweep"), " returns."),
+            )
+        first, steps = self._outcomes[0], dict(zip(sweep, sweep._outcomes, strict=True))
+        if difference := _difference(first, sweep._outcomes[0]):
+            raise InputError(
+                f"The sweep and the plans differ in {difference}.",
+                remedy="Sweep the same demand, with the same weight and metric.",
+            )
+        if first.standard is None:
+            return steps
+        cost = first.standard.cost
+        return {
+            p: replace(o, standard=o.terms.standard(cost, "standard")) for p, o in steps.items()
+        }
 
-        has_places = Layer("demand", self._outcomes[0].rows.frame).has_geometry
-        atlas = self._atlas(title) if has_places else None
-        report = report_of(self._options, self._accounts, self._groups, facts(self._caveats), atlas)
-        return report_page(
-            report._replace(title=title or report.title), tiles=tiles, tooltip=tooltip
+
+def _against_baseline(
+    options: Sequence[Option], accounts: Sequence[Account], caveats: Sequence[str]
+) -> list[Account]:
+    """Each plan's account, with the baseline's figures in the place of those from before."""
+    baseline = options[0]
+    figures = figures_of(baseline.outcome, baseline.outcome.service)
+    return [
+        replace(
+            account,
+            headlines=tuple(headlines(option.outcome, {} if option is baseline else figures)),
+            before_name=baseline.name,
+            caveats=(*caveats, *account.caveats),
         )
+        for option, account in zip(options, accounts, strict=True)
+    ]
+
+
+def _paragraphs(notes: Any) -> list[str]:
+    """
+    >>> _paragraphs("Draft,\\nfor the committee.\\n\\nNot agreed.")
+    ['Draft, for the committee.', 'Not agreed.']
+    """
+    texts = notes if isinstance(notes, list | tuple) else [] if notes is None else [notes]
+    for text in texts:
+        if not isinstance(text, str):
+            raise InputError(Argument("notes"), f" must be text, or a list of texts; not {text!r}.")
+    parts = (part for text in texts for part in re.split(r"\n\s*\n", text))
+    return list(filter(None, (one_line(part, len(part)) for part in parts)))
 
 
 def _by_whom(ways: Mapping[str, str]) -> str:
@@ -259,13 +356,3 @@ def _difference(one: Outcome, other: Outcome) -> str | None:
     if not np.array_equal(one.rows.weights, other.rows.weights):
         return "their weights"
     return None if one.unit == other.unit else f"their units, {one.unit!r} and {other.unit!r}"
-
-
-def _read_groups(frame: pd.DataFrame, by: Any) -> pd.Series:
-    known = [*frame.columns, *filter(None, frame.index.names)]
-    if not isinstance(by, Hashable) or by not in known:
-        raise InputError(f"by must be one column of the demand, not {by!r}. {suggest(by, known)}")
-    groups = frame[by] if by in frame.columns else pd.Series(frame.index.get_level_values(by))
-    if groups.dtype.name == "geometry" or not all(map(pd.api.types.is_hashable, groups)):
-        raise InputError(f"The column {by!r} holds shapes or lists. Give by a name for each place.")
-    return groups

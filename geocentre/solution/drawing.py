@@ -44,7 +44,7 @@ class Mappable(ABC):
         """
         from geocentre.maps.web import folium_map
 
-        return folium_map.draw(self._atlas(_heading(title)), tiles=tiles, tooltip=tooltip, m=m)
+        return folium_map.draw(self._atlas(heading(title)), tiles=tiles, tooltip=tooltip, m=m)
 
     def to_html(
         self,
@@ -54,25 +54,22 @@ class Mappable(ABC):
         tooltip: Tooltip = None,
         title: str | None = None,
     ) -> None:
-        """Save one file that works with no network: the map, or for a comparison the report.
+        """Save the map as one file that works with no network. The options are as for `explore`."""
+        from geocentre.maps.web.page import map_page
 
-        The options are those of `explore`.
-        """
         check_writable(path)
-        page = self._page(_heading(title), tiles, tooltip)
-        with replacing(path) as draft:
-            draft.write_text(page, encoding="utf-8", errors="replace")
+        save_page(path, map_page(self._atlas(heading(title)), tiles=tiles, tooltip=tooltip))
 
     @abstractmethod
     def _atlas(self, title: str | None) -> Atlas: ...
 
-    def _page(self, title: str | None, tiles: object, tooltip: Tooltip) -> str:
-        from geocentre.maps.web import page
 
-        return page.map_page(self._atlas(title), tiles=tiles, tooltip=tooltip)
+def save_page(path: str | os.PathLike[str], page: str) -> None:
+    with replacing(path) as draft:
+        draft.write_text(page, encoding="utf-8", errors="replace")
 
 
-def _heading(title: object) -> str | None:
+def heading(title: object) -> str | None:
     if title is not None and not isinstance(title, str):
         raise InputError(f"title must be text, not {title!r}.")
     return one_line(title or "", LONGEST_TITLE) or None

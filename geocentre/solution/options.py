@@ -7,14 +7,18 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from geocentre.solution.outcome import Outcome
 from geocentre.solution.service import Costs, Service
-from geocentre.space import Ints
+from geocentre.solution.wards import Wards
+from geocentre.space import Floats, Ints
 
 # The same trip, summed along streets that are cut at other places, differs by less than this.
 NO_CHANGE = 1e-9
+# A smaller change in the chance of being late is not worth a colour on the map.
+LEAST_CHANCE = 0.01
+# With less weight than this in all, its fractions matter.
+LEAST_ROUNDED = 1000
 
 
 class Part(NamedTuple):
@@ -25,6 +29,10 @@ class Part(NamedTuple):
     service: Service | None
     better: float
     worse: float
+    late: float
+    """The weight beyond the standard. That which crosses it, either way, follows."""
+    newly_late: float
+    newly_in_time: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +41,9 @@ class Option:
     outcome: Outcome
     change: Ints
     """Whether each row is better off (1) or worse off (-1) than in the baseline, or neither."""
+    late: Floats
+    """Whether each row is beyond the standard; or if every option has a forecast, the chance."""
+    late_before: Floats
     members: list[tuple[Hashable, Ints]]
     """The rows of each group."""
 
@@ -51,6 +62,14 @@ class Option:
         centres = self.outcome.rows.n_centres
         return {"centres": centres, **figures, "better": part.better, "worse": part.worse}
 
+    @property
+    def shown_change(self) -> Ints:
+        """As `change`, but 2 or -2 where a row comes in time or becomes late, as likely as not."""
+        crossing = (self.late_before > 0.5).astype(np.int64) - (self.late > 0.5)
+        gain = self.late_before - self.late
+        slight = np.where(abs(gain) > LEAST_CHANCE, np.sign(gain), self.change).astype(np.int64)
+        return np.where(crossing, 2 * crossing, slight)
+
     def _part(self, group: Hashable, rows: Ints) -> Part:
         served = self.outcome.rows
         weights, change = served.weights[rows], self.change[rows]
@@ -60,27 +79,37 @@ class Option:
         if service and forecast and standard:
             service = service._replace(expected=forecast.share(standard.within, rows))
         better, worse = (float(weights[change == sign].sum()) for sign in (1, -1))
-        return Part(group, float(weights.sum()), service, better, worse)
+        now, then = self.late[rows], self.late_before[rows]
+        late = (float(weights @ each.clip(0)) for each in (now, now - then, then - now))
+        if forecast:
+            late = (rounded(weight, self.outcome) for weight in late)
+        return Part(group, float(weights.sum()), service, better, worse, *late)
 
 
 def options_of(
-    names: Sequence[str], outcomes: Sequence[Outcome], groups: pd.Series | None
+    names: Sequence[str], outcomes: Sequence[Outcome], wards: Wards | None
 ) -> list[Option]:
-    members = [] if groups is None else _members(groups)
+    members = wards.members if wards else []
     before, options = outcomes[0].rows.assignment.cost, []
-    for name, outcome in zip(names, outcomes, strict=True):
+    late = _lateness(outcomes)
+    for name, outcome, own in zip(names, outcomes, late, strict=True):
         after = outcome.rows.assignment.cost
         is_same = np.isclose(after, before, rtol=NO_CHANGE, atol=0)
         change = np.where(is_same, 0, np.where(after < before, 1, -1))
-        options.append(Option(name, outcome, change, members))
+        options.append(Option(name, outcome, change, own, late[0], members))
     return options
 
 
-def _members(groups: pd.Series) -> list[tuple[Hashable, Ints]]:
-    """The rows of each group, in the groups' order. Rows with none make a group of their own."""
-    try:
-        codes, names = pd.factorize(groups, sort=True, use_na_sentinel=False)
-    except TypeError:  # Values of several kinds may have no order.
-        codes, names = pd.factorize(groups, use_na_sentinel=False)
-    rows = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
-    return list(zip(names, rows, strict=True))
+def _lateness(outcomes: Sequence[Outcome]) -> list[Floats]:
+    chances = [each for outcome in outcomes if (each := outcome.chances) is not None]
+    if len(chances) == len(outcomes):
+        return [np.nan_to_num(1 - chance) for chance in chances]
+    limits = (outcome.standard.within if outcome.standard else math.inf for outcome in outcomes)
+    return [1.0 * (o.rows.judged.cost > limit) for o, limit in zip(outcomes, limits, strict=True)]
+
+
+def rounded(weight: float, outcome: Outcome) -> float:
+    """A weight that was worked out from shares or chances, without digits that mean nothing."""
+    if outcome.terms.total_weight >= LEAST_ROUNDED:
+        return float(round(weight))
+    return weight if abs(weight) > NO_CHANGE * outcome.terms.total_weight else 0.0
