@@ -1,5 +1,6 @@
 import json
 import pickle
+import re
 
 import numpy as np
 import openpyxl
@@ -82,7 +83,7 @@ def test_demand_with_no_geometry_gets_a_report_with_no_map(tmp_path):
     options = gc.compare({p: gc.solve(wards, p, metric=metric) for p in (1, 2)})
     options.to_html(tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
-    assert "North; South" in page
+    assert re.search("Opens.*North.*South", page)
     assert "On the map" not in page
 
 

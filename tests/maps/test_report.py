@@ -30,10 +30,10 @@ def test_the_report_sets_the_options_side_by_side_and_its_map_switches(show, opt
     assert shown.requests == []
     assert shown.page.title() == shown.text("h1") == "Two options"
     assert "Within 6 km of population 44.9% 87.5%" in rows(shown, "#options")
-    assert "Worse off population – 400 1.9%" in rows(shown, "#options")
-    assert "close Birkby, open at Dunholm" in shown.text("#options")
+    assert "Worse off population, by however little – 400 1.9%" in rows(shown, "#options")
+    assert "close Birkby, open at Dunholm" in shown.text("#method")
     assert shown.page.locator(".chart path").count() == 2
-    assert re.match(r"East population: 9,000 0% .* 98.8% ", rows(shown, "#groups")[1])
+    assert re.match(r"East population of 9,000 0% .* 98.8% ", rows(shown, "#groups")[1])
     assert "A Dunholm 60.00000, 10.60000 9,000 3 places 98.8% 7.86 km" in rows(shown, "#stations")
     for words in ("proven optimal", "The towns are made up.", "A made-up census"):
         assert words in shown.text("#method")
@@ -44,7 +44,7 @@ def test_the_report_sets_the_options_side_by_side_and_its_map_switches(show, opt
     birkby, fenholm = (10.1, 60.0), (10.6, 59.949)  # Just past the end of its route.
     assert colour(*fenholm) == MEANINGS["met"]
     shown.page.get_by_role("button", name="Gains and losses").click()
-    assert (colour(*birkby), colour(*fenholm)) == (MEANINGS["worse"], MEANINGS["better"])
+    assert (colour(*birkby), colour(*fenholm)) == (MEANINGS["a little worse"], MEANINGS["better"])
     shown.page.get_by_role("button", name="Today").click()
     shown.page.get_by_role("button", name="Met and missed").click()
     assert colour(*fenholm) == MEANINGS["missed"]

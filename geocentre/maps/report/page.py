@@ -1,24 +1,36 @@
 """A comparison as one HTML page, for a screen, a phone and A4. All text is escaped here."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from html import escape
 
-from geocentre.maps.colours import PALETTE, curve_style, text_colour_on
+from geocentre.maps.colours import INK, PALETTE, curve_style, text_colour_on
 from geocentre.maps.layout.bands import ticks
 from geocentre.maps.layout.plans import lay_out
-from geocentre.maps.report.contents import Cell, Report, Row, Table
+from geocentre.maps.report.contents import (
+    Block,
+    ByOption,
+    Caveats,
+    Cell,
+    Entry,
+    Report,
+    Row,
+    Section,
+    Table,
+)
 from geocentre.maps.scene import Curve, Curves
 from geocentre.maps.web import assets
 from geocentre.maps.web.page import MAP, document
 from geocentre.maps.web.payload import describe
-from geocentre.units import cost_name, format_cost
-from geocentre.words.account import Line, Station
+from geocentre.units import format_cost
+from geocentre.words.account import Station
 from geocentre.words.text import one_line
 
 # More would not fit across a sheet of A4.
 MOST_COLUMNS = 6
+# A table or list of more rows may run over the foot of a page, so as not to leave that empty.
+MOST_ROWS_KEPT_TOGETHER = 10
 LONGEST_TEXT = 2000
-CAVEATS_IN_FRONT = 4
+LONGEST_IN_FRONT = 400
 
 
 class Html(str):
@@ -46,96 +58,100 @@ def report_page(report: Report, *, tiles: object, tooltip: object) -> str:
     body = tag(
         "main",
         tag("h1", report.title),
+        tag("p", report.date, class_="date"),
         tag("p", report.question, class_="lead"),
-        _section("The options side by side", *_overview(report), id_="options"),
-        _section("Who is served how soon", _chart(report.curves), id_="curves"),
-        _section("On the map", *_map(), id_="on-the-map") if payload else "",
-        _groups(report.groups),
-        _section("By station", _side_by_side(report.stations), id_="stations"),
-        _section("Method, proof and caveats", *_method(report, credits), id_="method"),
+        *(tag("p", text, class_="foreword") for text in report.foreword),
+        *map(_section, report.sections),
+        tag("footer", f"Data: {credits}. " if credits else "", "Made with geocentre and Leaflet."),
     )
     style = "".join(assets.own(name, __package__) for name in ("report.css", "print.css"))
-    return document(report.title, body, style, payload)
+    return document(report.title, body, style + _running_foot(report), payload)
 
 
-def _section(heading: str, *parts: Html, id_: str) -> Html:
-    return tag("section", tag("h2", heading), *parts, id_=id_)
+def _running_foot(report: Report) -> str:
+    """The title and date at the foot of each sheet. Every letter is escaped."""
+    text = "".join(f"\\{ord(each):06x}" for each in f"{one_line(report.title)} · {report.date}")
+    return f'@page {{ @bottom-left {{ content: "{text}" }} }}'
 
 
-def _overview(report: Report) -> Iterable[Html]:
-    yield from _tables(report.overview, "overview", has_keys=True)
-    if caveats := report.caveats:
-        items = tag("ul", *(tag("li", one_line(text, 400)) for text in caveats[:CAVEATS_IN_FRONT]))
-        link = tag("a", f"All {len(caveats)} caveats", href="#caveats")
-        yield tag("div", items, link if caveats[CAVEATS_IN_FRONT:] else "", class_="caveat")
-    yield _lines_by_option(report.options)
+def _section(section: Section) -> Html:
+    parts = (part for block in section.blocks for part in _block(block))
+    return tag("section", tag("h2", section.heading), *parts, id_=section.anchor)
 
 
-def _map() -> Iterable[Html]:
+def _block(block: Block) -> Iterable[Html]:
+    match block:
+        case str():
+            return [tag("p", block, class_="caption")]
+        case Table():
+            return _tables(block)
+        case Curves():
+            return [_chart(block)]
+        case ByOption():
+            return [_by_option(block)]
+        case Caveats():
+            return [_caveats(block)] if block.texts else []
     parts = tag("div", id_="gc-buttons"), Html(MAP), tag("div", id_="gc-key")
-    yield tag("div", *parts, class_="live")
-    yield tag("div", id_="gc-prints")
+    return tag("div", *parts, class_="live"), tag("div", id_="gc-prints")
 
 
-def _groups(table: Table | None) -> Html:
-    if table is None:
-        return Html()
-    return _section(f"By {table.corner}", *_tables(table, "groups", has_keys=True), id_="groups")
+def _caveats(caveats: Caveats) -> Html:
+    texts, first = caveats
+    longest = LONGEST_IN_FRONT if first else LONGEST_TEXT
+    items = tag("ul", *(tag("li", one_line(text, longest)) for text in texts[:first]))
+    if first is None:
+        return tag("div", tag("h3", "Caveats"), items, class_="caveat", id_="caveats")
+    link = tag("a", f"All {len(texts)} caveats are at the end", href="#caveats")
+    return tag("div", items, link if texts[first:] else "", class_="caveat")
 
 
-def _side_by_side(tables: Mapping[str, Table]) -> Html:
-    parts = (
-        tag("div", tag("h3", _key(at), name), *_tables(table, "stations"))
-        for at, (name, table) in enumerate(tables.items())
+def _by_option(options: ByOption) -> Html:
+    blocks = []
+    for at, (name, part) in enumerate(options.parts.items()):
+        if part is None:
+            continue
+        body = _tables(part) if isinstance(part, Table) else [tag("dl", *map(_entry, part))]
+        is_long = isinstance(part, Table) and len(part.rows) > MOST_ROWS_KEPT_TOGETHER
+        kind = "option long" if is_long else "option"
+        blocks.append(tag("div", tag("h3", _key(at), name), *body, class_=kind))
+    return tag("div", *blocks, class_="blocks")
+
+
+def _entry(entry: Entry) -> Html:
+    sites = (
+        tag("div", _badge(site, entry.are_closed, INK), tag("span", site.in_full), class_="station")
+        for site in entry.sites
     )
-    return tag("div", *parts, class_="blocks")
+    text = tag("dd", *sites, one_line(entry.text, LONGEST_TEXT))
+    return tag("div", tag("dt", entry.label), text, class_="warning" * entry.is_warning)
 
 
-def _method(report: Report, credits: str) -> Iterable[Html]:
-    yield _lines_by_option(report.proofs)
-    if report.caveats:
-        items = (tag("li", one_line(text, LONGEST_TEXT)) for text in report.caveats)
-        yield tag("div", tag("h3", "Caveats"), tag("ul", *items), class_="caveat", id_="caveats")
-    yield tag("footer", f"Data: {credits}. " if credits else "", "Made with geocentre and Leaflet.")
-
-
-def _lines_by_option(options: Mapping[str, Sequence[Line]]) -> Html:
-    def block(at: int, name: str) -> Html:
-        pairs = (
-            tag("div", tag("dt", label), tag("dd", one_line(text, LONGEST_TEXT)))
-            for label, text in options[name]
-        )
-        return tag("div", tag("h3", _key(at), name), tag("dl", *pairs), class_="option")
-
-    return tag("div", *(block(*pair) for pair in enumerate(options)), class_="blocks")
-
-
-def _tables(table: Table, kind: str, has_keys: bool = False) -> Iterable[Html]:
-    """The table, in several parts if it is wide. With keys, its columns are the options."""
-    if table.caption:
-        yield tag("p", table.caption, class_="caption")
-    for start in range(0, len(table.columns), MOST_COLUMNS):
+def _tables(table: Table) -> Iterable[Html]:
+    """The table, in several parts if it is wide."""
+    for start in range(0, len(table.columns) or 1, MOST_COLUMNS):
         part = slice(start, start + MOST_COLUMNS)
-        heads = (
-            tag("th", _key(at) if has_keys else "", name, scope="col")
+        heads = [
+            tag("th", _key(at) if table.has_keys else "", name, scope="col")
             for at, name in enumerate(table.columns[part], start)
-        )
+        ]
         rows = (tag("tr", _row_head(row), *map(_cell, row.cells[part])) for row in table.rows)
         head = tag("thead", tag("tr", tag("th", table.corner, scope="col"), *heads))
-        yield tag("div", tag("table", head, tag("tbody", *rows), class_=kind), class_="scrolls")
+        body, columns = tag("tbody", *rows), f"--columns:{len(heads) or 1}"
+        yield tag("table", head if heads else "", body, class_=table.kind, style=columns)
 
 
 def _row_head(row: Row) -> Html:
     label = tag("s" if row.is_closed else "span", row.label)
-    if row.station:
-        label = tag("div", _badge(row.station, row.is_closed), label, class_="station")
+    if site := row.station:
+        badge = _badge(site, row.is_closed, PALETTE[site.colour])
+        label = tag("div", badge, label, class_="station")
     return tag("th", label, row.note and tag("small", row.note), scope="row")
 
 
-def _badge(station: Station, is_closed: bool) -> Html:
+def _badge(station: Station, is_closed: bool, colour: str) -> Html:
     if is_closed:
         return tag("span", class_="gc-badge gc-existing gc-closed")
-    colour, kind = PALETTE[station.colour], "gc-existing" if station.is_existing else "gc-new"
+    kind = "gc-existing" if station.is_existing else "gc-new"
     style = f"--colour:{colour};--text:{text_colour_on(colour)}"
     return tag("span", station.badge, class_=f"gc-badge {kind}", style=style)
 
@@ -146,8 +162,8 @@ def _cell(cell: Cell) -> Html:
         bar = tag("span", tag("i", style=f"width:{cell.share:.1%}"), class_="bar")
     return tag(
         "td",
-        tag("span", cell.text, class_="share" if bar else "gc-short"),
-        bar,
+        tag("span", cell.text, class_="share" if bar else "gc-short" * cell.is_figure),
+        bar or " ",
         _small(cell.notes),
         _small(cell.warnings, "warning"),
     )
@@ -195,12 +211,10 @@ def _chart(curves: Curves) -> Html:
         aria_label="The share served against cost, with a curve for each option",
     )
     keys = (tag("li", _key(at), curve.label) for at, curve in enumerate(curves.curves))
-    caption = f"The share of {curves.whom} served within each {cost_name(curves.unit).lower()}."
     return tag(
         "figure",
-        tag("p", caption, " A higher curve is better.", class_="caption"),
         tag("div", *marks, drawing, class_="chart"),
-        tag("p", cost_name(curves.unit), f" ({unit})" if unit else "", class_="axis"),
+        tag("p", curves.across, f" ({unit})" if unit else "", class_="axis"),
         tag("ul", *keys, class_="keys"),
     )
 

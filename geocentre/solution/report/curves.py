@@ -1,0 +1,59 @@
+"""The share that each option serves within each cost."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from geocentre.maps.report.contents import Section
+from geocentre.maps.scene import Curve, Curves
+from geocentre.solution.options import Option
+from geocentre.solution.report.material import Material
+from geocentre.space import weighted_percentile
+from geocentre.units import cost_name
+from geocentre.words.text import format_against
+
+CURVE_POINTS = 600
+
+
+def how_soon(material: Material) -> Section:
+    curves = curves_of(material.options)
+    caption = f"The share of {curves.whom} served within each {curves.across.lower()}."
+    return Section("Who is served how soon", "curves", [f"{caption} Higher is better.", curves])
+
+
+def curves_of(options: Sequence[Option]) -> Curves:
+    """The curves of the judged costs, so that each meets the standard at the plan's share."""
+    first = options[0].outcome
+    standard = first.standard and first.standard.cost
+    top = max(1.25 * (standard or 0), *map(_reach_of_curve, options)) or 1.0
+    curves = [_curve(option, top) for option in options]
+    across = cost_name(first.unit, first.terms.trip)
+    return Curves(curves, top, first.unit, first.terms.whom, standard, across)
+
+
+def _reach_of_curve(option: Option) -> float:
+    """Far enough to show the longest trip, unless that would squeeze all the rest."""
+    rows = option.outcome.rows
+    weights = rows.weights * (rows.judged.cost < np.inf)
+    if not weights.any():
+        return 0.0
+    usual, longest = (weighted_percentile(weights, rows.judged.cost, q) for q in (95, 100))
+    return min(1.03 * longest, 1.3 * usual or math.inf)
+
+
+def _curve(option: Option, top: float) -> Curve:
+    outcome, rows = option.outcome, option.outcome.rows
+    order = np.argsort(rows.judged.cost)
+    costs, served = rows.judged.cost[order], np.append(0, np.cumsum(rows.weights[order]))
+    steps = np.unique(costs[costs < top])
+    if len(steps) > CURVE_POINTS:
+        steps = np.linspace(0, top, CURVE_POINTS)
+    steps = np.unique([0, *steps, top, *(outcome.standard or ())])
+    shares = served[np.searchsorted(costs, steps, side="right")] / served[-1]
+    longest = format_against(outcome.service.longest_judged, outcome.unit, outcome.standard)
+    which = f"{outcome.backup_name} " if outcome.backup_name else ""
+    tail = f"longest {which}{outcome.terms.trip} {longest}"
+    if outcome.service.longest_judged == math.inf:
+        tail = f"some {outcome.terms.noun}s have no {which}centre"
+    return Curve(f"{option.name} ({tail})", steps, shares)

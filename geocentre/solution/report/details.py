@@ -1,0 +1,155 @@
+"""The tables behind the first page: by ward, by station, and by the number of new centres."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from geopandas import GeoSeries
+
+from geocentre.maps.report.contents import ByOption, Cell, Row, Section, Table
+from geocentre.solution.options import Option, Part, rounded
+from geocentre.solution.outcome import Outcome
+from geocentre.solution.report.material import Material, amount
+from geocentre.solution.scenes import coloured
+from geocentre.solution.service import Service
+from geocentre.solution.summary import (
+    UNREACHABLE,
+    average_label,
+    expected_label,
+    figures_of,
+    longest_label,
+    standard_label,
+)
+from geocentre.units import format_cost, format_count, format_number, format_share
+from geocentre.words.account import Station, load, longest_trip
+from geocentre.words.text import MISSING
+
+MOST_GROUPS = 500
+MOST_STEPS = 25
+
+
+def share_cell(share: float | None) -> Cell:
+    return Cell(MISSING) if share is None else Cell(format_share(share), share=share)
+
+
+def signed(weight: float, outcome: Outcome) -> str:
+    """A difference of weights, without the noise of the shares that it was worked out from."""
+    weight = rounded(weight, outcome)
+    return f"{'+' if weight > 0 else '−' if weight else ''}{format_number(abs(weight))}"
+
+
+def by_ward(material: Material) -> Section | None:
+    if (wards := material.wards) is None:
+        return None
+    first, outcome, terms = material.options[0].parts, material.baseline, material.baseline.terms
+    shown = np.sort(np.argsort([-part.weight for part in first], kind="stable")[:MOST_GROUPS])
+    rows = [
+        Row(
+            wards.name(first[at].group)
+            or ("Not given" if wards.outlines is None else "In no ward"),
+            [_ward_cell(option, option.parts[at], material) for option in material.options],
+            amount(first[at].weight, terms).removeprefix("a ").removeprefix("an "),
+        )
+        for at in shown
+    ]
+    caption = f"The average {terms.trip}, and the longest."
+    if outcome.standard:
+        within = format_cost(outcome.standard.cost, outcome.unit)
+        share = "expected share" if material.is_expected else "share"
+        caption = f"The {share} of {terms.whom} within {within}, then t{caption[1:]}"
+    if len(first) > len(shown):
+        caption += f" These are the largest {len(shown):,} of {len(first):,}."
+    table = Table(
+        wards.title.capitalize() if wards.title.islower() else wards.title,
+        material.names,
+        rows,
+        "groups",
+        has_keys=True,
+    )
+    return Section(f"By {wards.title}", "groups", [caption, table])
+
+
+def _ward_cell(option: Option, part: Part, material: Material) -> Cell:
+    if (service := part.service) is None:
+        return Cell(MISSING)
+    outcome = option.outcome
+    figures = figures_of(outcome, service)
+    average = figures[average_label(outcome)]
+    longest = f"longest {figures[longest_label(outcome)].text}"
+    lost, how = (part.newly_late, "become late") if outcome.standard else (part.worse, "worse off")
+    warnings = [f"{format_number(lost)} {how}"] if lost else []
+    if service.n_unreachable:
+        longest = ""
+        warnings.append(f"{figures[UNREACHABLE]} unreachable")
+    if (share := material.share_of(service)) is None:
+        return Cell(average.text, [average.note, longest], None, warnings)
+    notes = [f"average {average}", longest] if service.mean_reached < math.inf else []
+    return Cell(format_share(share), notes, share, warnings)
+
+
+def further_centres(material: Material) -> Section | None:
+    if not material.sweep:
+        return None
+    first = next(iter(material.sweep.values()))
+    steps = [(p, each.service, each.claim.optimal) for p, each in material.sweep.items()]
+    if steps[0][0] and not first.rules.close and (before := first.service_before):
+        steps.insert(0, (0, before, True))
+    if len(steps) > MOST_STEPS:
+        steps = [steps[at] for at in np.linspace(0, len(steps) - 1, MOST_STEPS).astype(int)]
+    earlier = [None, *(service for _, service, _ in steps)]
+    rows = [
+        Row(f"{p:,}" if p else "None", _step(first, now, then), "" if is_best else "the best found")
+        for (p, now, is_best), then in zip(steps, earlier, strict=False)
+    ]
+    label = standard_label if first.service.expected is None else expected_label
+    within = [label(first), "More in time"] if first.standard else []
+    columns = [*within, average_label(first), longest_label(first)]
+    caption = f"The aim is {first.question.aim}. Each row chooses its sites afresh."
+    if first.measure != material.baseline.measure:
+        caption += f" Unlike the options, it is measured by {first.measure}."
+    table = Table("New centres", columns, rows, "steps")
+    return Section("What each further centre buys", "sweep", [caption, table])
+
+
+def _step(outcome: Outcome, now: Service, then: Service | None) -> list[Cell]:
+    figures = figures_of(outcome, now)
+    costs = [figures[label(outcome)] for label in (average_label, longest_label)]
+    cells = [Cell(text, [note]) for text, note in costs]
+    if now.leading_share is None:
+        return cells
+    gain = MISSING
+    if then and then.leading_share is not None:
+        gain = signed(
+            (now.leading_share - then.leading_share) * outcome.terms.total_weight, outcome
+        )
+    return [share_cell(now.leading_share), Cell(gain), *cells]
+
+
+def by_station(material: Material) -> Section:
+    tables = map(_stations, material.outcomes, coloured(material.outcomes))
+    blocks = ByOption(dict(zip(material.names, tables, strict=True)))
+    return Section("By station", "stations", [blocks])
+
+
+def _stations(outcome: Outcome, stations: Sequence[Station]) -> Table:
+    terms, standard, rows = outcome.terms, outcome.standard, []
+    for station, spot in zip(stations, spots(outcome.centres.geometry), strict=True):
+        places = format_count(station.places, terms.noun) if terms.weight_name else ""
+        cells = [Cell(load(station), [places])]
+        if standard:
+            cells.append(share_cell(station.share))
+        cells.append(Cell(longest_trip(station, outcome.unit, standard)))
+        is_known = station.is_existing and bool(station.where or not station.is_nameless)
+        rows.append(Row(station.name, cells, "" if is_known else spot, station))
+    within = [standard_label(outcome)] if standard else []
+    columns = [terms.whom[:1].upper() + terms.whom[1:], *within, longest_label(outcome)]
+    gone = [Cell("closed"), *[Cell(MISSING)] * (len(columns) - 1)]
+    rows += [Row(site.name, gone, "", site, is_closed=True) for site in outcome.closed_stations]
+    return Table("Station", columns, rows, "stations")
+
+
+def spots(points: GeoSeries) -> list[str]:
+    """Latitude and longitude, which tell a reader where a new or nameless site is."""
+    if not (points.crs and (points.crs.is_geographic or points.crs.is_projected)):
+        return [""] * len(points)
+    return [f"{at.y:.5f}, {at.x:.5f}" if at else "" for at in points.to_crs(4326)]
