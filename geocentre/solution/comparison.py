@@ -217,7 +217,7 @@ class Comparison(Mappable):
         lines = [Line(baseline.name, in_brief(baseline.outcome, baseline.outcome.service))]
         for option in others:
             better, worse = map(format_number, (option.whole.better, option.whole.worse))
-            change = f"{option.outcome.question.terms.whom} better off {better}, worse off {worse}"
+            change = f"{option.outcome.terms.whom} better off {better}, worse off {worse}"
             if option.outcome.standard:
                 gained, lost = option.whole.newly_in_time, option.whole.newly_late
                 change += (
@@ -259,7 +259,8 @@ class Comparison(Mappable):
             return steps
         cost = first.standard.cost
         return {
-            p: replace(o, standard=o.terms.standard(cost, "standard")) for p, o in steps.items()
+            p: replace(o, standard=o.question.terms.standard(cost, "standard"))
+            for p, o in steps.items()
         }
 
 

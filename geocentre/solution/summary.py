@@ -106,7 +106,7 @@ def headlines(outcome: Outcome, before: Mapping[str, Written]) -> Iterator[Headl
         before = {UNREACHABLE: NONE, **before}
     for label, text in after.items():
         is_share = outcome.standard and label in (standard_label(outcome), expected_label(outcome))
-        whom = outcome.question.terms.whom if is_share else ""
+        whom = outcome.terms.whom if is_share else ""
         yield Headline(label, text, before.get(label), whom, ways.get(label, ""))
 
 
