@@ -37,6 +37,7 @@ PARTS = {
     "scale": scale.run,
     "reading": reading.run,
     "reading-roads": reading_roads.run,
+    "city-roads": reading_roads.run_city,
 }
 
 

@@ -1,14 +1,20 @@
-"""Time and peak memory of `read_roads`, on made-up grids of 100,000 and 1,000,000 roads."""
+"""Time and peak memory of reading roads: made-up grids of up to a million, and a large city."""
 
+import importlib
 import tempfile
+import warnings
 from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 
 import geocentre as gc
+from benchmarks.instances import reference
 from benchmarks.timing import in_new_process, peak_gigabytes, table, timed
+from geocentre.io.roads.reading import load_roads
+from geocentre.metrics.layer import Layer, Layers
 
 SIZES = (100_000, 1_000_000)
 BOX = (-0.0005, -0.0005, 0.0495, 0.0495)  # 50 by 50 junctions, each with two roads leaving it
@@ -80,3 +86,41 @@ def run() -> list[str]:
         rows += [whole, part]
     sizes = (name for roads in SIZES for name in (f"{roads:,} roads", "Added memory"))
     return table(("Format", *sizes), rows)
+
+
+def prepare(path: Path, reader: str, snaps: bool = False) -> list[tuple[float, float]]:
+    """Seconds, and megabytes added so far, to make a `RoadNetwork` and then to snap twice."""
+    for library in ("networkx", "osmium", "scipy.sparse.csgraph", "scipy.spatial"):
+        importlib.import_module(library)
+    warnings.filterwarnings("ignore", "No usable road")  # Some nodes lie on footpaths.
+    load = {"Python": gc.read_roads, "command line": load_roads}[reader]
+    before = peak_gigabytes()
+    roads, seconds = timed(lambda: gc.RoadNetwork(load(path, vehicle="car"), cost="travel_time"))
+    figures = [(seconds, 1000 * (peak_gigabytes() - before))]
+    if snaps:
+        nodes = pd.read_parquet(path.with_name("nodes.parquet")).sample(100_000, random_state=0)
+        places = gpd.GeoDataFrame(geometry=gpd.points_from_xy(nodes["lon"], nodes["lat"], crs=4326))
+        for _ in range(2):
+            _, seconds = timed(lambda: roads._bind(Layers(Layer("demand", places), None, None)))
+            figures.append((seconds, 1000 * (peak_gigabytes() - before)))
+    return figures
+
+
+def run_city() -> list[str]:
+    porto = reference("greater_porto/roads.osm.pbf")
+    figures = in_new_process(prepare, porto, "Python", True)
+    figures += in_new_process(prepare, porto, "command line")
+    with tempfile.TemporaryDirectory() as folder:
+        write_pbf(path := Path(folder, "grid.osm.pbf"), *grid(SIZES[-1]))
+        figures += in_new_process(prepare, path, "command line")
+    work = (
+        "Greater Porto, from the extract to a `RoadNetwork`",
+        "Then snapping 100,000 places",
+        "Then snapping them again",
+        "Greater Porto, as the command line reads it",
+        f"{SIZES[-1]:,} roads of a made-up `.osm.pbf`, as the command line reads them",
+    )
+    rows = [
+        (what, f"{s:.2f} s", f"{mb:,.0f} MB") for what, (s, mb) in zip(work, figures, strict=True)
+    ]
+    return table(("Work", "Time", "Added memory"), rows)

@@ -16,6 +16,8 @@ from geocentre.space import Ints
 if TYPE_CHECKING:
     import networkx as nx
 
+Record = dict[str, Any]
+
 
 @dataclass(frozen=True)
 class RoadTables:
@@ -36,16 +38,19 @@ class RoadTables:
         import networkx as nx
 
         graph, labels = nx.MultiDiGraph(**self.graph), self.nodes.index
-        graph.add_nodes_from(zip(labels.tolist(), records(self.nodes), strict=True))
         ends = labels[self.tails].tolist(), labels[self.heads].tolist()
-        for tail, head, attributes in zip(*ends, records(self.edges), strict=True):
-            graph.get_edge_data(tail, head, graph.add_edge(tail, head)).update(attributes)
+        keys = pd.Series(self.tails).groupby([self.tails, self.heads], sort=False).cumcount()
+        graph.add_nodes_from(zip(labels.tolist(), records(self.nodes), strict=True))
+        rows = []
+        for tail, head, key in zip(*ends, keys.tolist(), strict=True):
+            rows.append(graph.get_edge_data(tail, head, graph.add_edge(tail, head, key)))
+        records(self.edges, rows)
         return graph
 
 
-def records(table: pd.DataFrame) -> list[dict[str, Any]]:
-    """Return each row as a dictionary without its missing values, as OSMnx has them."""
-    rows: list[dict[str, Any]] = [{} for _ in range(len(table))]
+def records(table: pd.DataFrame, rows: list[Record] | None = None) -> list[Record]:
+    """Fill a dictionary for each row, without its missing values, as OSMnx has them."""
+    rows = [{} for _ in range(len(table))] if rows is None else rows
     for name, column in table.items():
         given = column.notna().to_numpy()
         for row, value in zip(compress(rows, given.tolist()), column[given].tolist(), strict=True):

@@ -48,7 +48,14 @@ class Objects:
 
     def tag(self, key: str) -> NDArray[Any]:
         """Return each object's value under `key`, or None."""
-        return self.judge([key], lambda tags: tags.get(key), object)
+        pairs, owner, codes, names = self._pairs
+        values = np.full(len(self.ids), None)
+        if key in names:
+            is_given = codes == names.index(key)
+            given = pairs.filter(is_given).dictionary_encode()
+            texts = [_unescaped(pair.partition("=")[2]) for pair in given.dictionary.to_pylist()]
+            values[owner[is_given]] = np.array(texts, object)[given.indices.to_numpy()]
+        return values
 
     def judge(self, keys: Collection[str], rule: Callable[[Tags], Any], dtype: type = bool) -> Any:
         """Apply `rule` to each object's tags under `keys`, once for each set of their values."""
@@ -64,7 +71,7 @@ class Objects:
     def _pairs(self) -> tuple[pa.Array, Ints, Ints, list[str]]:
         """All the pairs, whose each is, and its key as a position among the distinct keys."""
         pairs = self.tags.flatten()
-        keys = pc.list_element(pc.split_pattern(pairs, "="), 0).dictionary_encode()
+        keys = _halves(pairs, "=")[0].dictionary_encode()
         names = list(map(_unescaped, keys.dictionary.to_pylist()))
         return pairs, _owners(self.tags), keys.indices.to_numpy(), names
 
@@ -182,17 +189,17 @@ def _read_opl(path: Path, kind: str) -> Iterator[Objects]:
 
 
 def _parts(texts: pa.Array, kind: str) -> dict[str, NDArray[Any]]:
-    def halves(texts: pa.Array, mark: str) -> list[pa.Array]:
-        return [
-            pc.list_element(both, at) for both in [pc.split_pattern(texts, mark)] for at in (0, 1)
-        ]
-
-    first, rest = halves(texts, "x" if kind == "way" else "@")
+    first, rest = _halves(texts, "x" if kind == "way" else "@")
     refs = pc.utf8_slice_codeunits(first, 1).cast(pa.int64()).to_numpy()
     if kind == "way":
-        return {"ref": refs, "xy": _coordinates(*halves(rest, "y"))}
+        return {"ref": refs, "xy": _coordinates(*_halves(rest, "y"))}
     kinds = pc.utf8_slice_codeunits(first, 0, 1)
     return {"ref": refs, "kind": np.array(kinds, object), "role": np.array(rest, object)}
+
+
+def _halves(texts: pa.Array, mark: str) -> tuple[pa.Array, pa.Array]:
+    both = pc.split_pattern(texts, mark)
+    return pc.list_element(both, 0), pc.list_element(both, 1)
 
 
 def _coordinates(*axes: pa.Array) -> Floats:

@@ -79,10 +79,7 @@ class Search:
         for nodes in self.matching("node"):
             yield self.frame(nodes, "node", nodes.shapes()[0], np.ones(len(nodes.ids), bool))
         for ways in self.matching("way"):
-            default = "no" if self.key in LINEAR_KEYS else "yes"
-            are_areas = ways.judge(
-                ["area"], lambda tags, usual=default: tags.get("area", usual) != "no"
-            )
+            are_areas = ways.judge(["area"], self.is_area)
             frame = self.frame(ways, "way", *ways.shapes(are_areas))
             # Some only repeat the tag of the area that they outline. A hole may be an area itself.
             marks = zip(
@@ -111,6 +108,9 @@ class Search:
         if self.value == "*":
             return text.strip().casefold() not in DENIALS
         return self.value in (text, *(part.strip() for part in text.split(";")))
+
+    def is_area(self, tags: Tags) -> bool:
+        return tags.get("area", "no" if self.key in LINEAR_KEYS else "yes") != "no"
 
     def outlines(self, relations: Objects) -> Iterator[tuple[int, str, bool]]:
         """Yield the id and value of each way that bounds an area, and whether it may be closed."""

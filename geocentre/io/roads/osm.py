@@ -98,8 +98,9 @@ def read_ways(
     if not parts:
         raise no_roads_for(vehicle, options)
     tell_of_disused(disused, "road", options)
-    tables, owner, refs, xy = zip(*parts, strict=True)
-    return pd.concat(tables, ignore_index=True), *map(np.concatenate, (owner, refs, xy))
+    tables, *columns = zip(*parts, strict=True)
+    owner, refs, xy = map(np.concatenate, columns)
+    return pd.concat(tables, ignore_index=True), owner, refs, xy
 
 
 def tags_of(ways: Objects) -> pd.DataFrame:

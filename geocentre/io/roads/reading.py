@@ -150,8 +150,10 @@ def load_roads(
         are_roads=True,
     )
     with collecting_caveats() as caveats:
-        read = read_file if isinstance(source, Path) else read_frame
-        network = read(source, options, profile)
+        if isinstance(source, Path):
+            network = read_file(source, options, profile)
+        else:
+            network = read_lines(placed_frame(source, options), options, profile)
         if options.bbox is not None:
             caveat(
                 "Only the roads of ",
@@ -192,10 +194,6 @@ def read_file(path: Path, options: Options, profile: Profile) -> nx.MultiDiGraph
                 path = as_utf8(path, scratch, options)
         check_self_contained(path, options.name)
         return read_graphml(path, options, profile)
-
-
-def read_frame(frame: gpd.GeoDataFrame, options: Options, profile: Profile) -> RoadTables:
-    return read_lines(placed_frame(frame, options), options, profile)
 
 
 def read_lines(lines: gpd.GeoDataFrame, options: Options, profile: Profile) -> RoadTables:

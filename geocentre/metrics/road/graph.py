@@ -109,11 +109,16 @@ def _unpack(graph: nx.Graph | RoadTables) -> tuple[pd.Index, Floats, Ints, Ints,
         )
     position = {node: at for at, node in enumerate(graph)}
     tails, heads, records = [], [], []
-    # No tuple is kept for each edge: so many would set the garbage collector off again and again.
-    for tail, head, record in graph.edges(data=True):
-        tails.append(position[tail])
-        heads.append(position[head])
-        records.append(record if isinstance(record, dict) else dict(record))
+    is_multi, is_directed = graph.is_multigraph(), graph.is_directed()
+    # As `graph.edges` lists them, but several times as fast.
+    for tail, neighbours in graph.adjacency():
+        start = position[tail]
+        for head, between in neighbours.items():
+            if (end := position[head]) >= start or is_directed:
+                for record in between.values() if is_multi else [between]:
+                    tails.append(start)
+                    heads.append(end)
+                    records.append(record if isinstance(record, dict) else dict(record))
     points = np.array([as_numbers([value for _, value in graph.nodes(data=axis)]) for axis in "xy"])
     labels = pd.Index(list(graph), tupleize_cols=False)
     return labels, points, np.array(tails), np.array(heads), Attributes.of_records(records)
