@@ -75,7 +75,8 @@ class Install(Algorithm):
     )
 
     def initAlgorithm(self, configuration: Any = None) -> None:
-        self.addParameter(core.QgsProcessingParameterBoolean("AGREE", f"Fetch {SIZE}", False))
+        label = f"Fetch about {MB_FETCHED} MB, and install it"
+        self.addParameter(core.QgsProcessingParameterBoolean("AGREE", label, False))
         self.addParameter(PYTHON.definition())
         self.addOutput(core.QgsProcessingOutputFolder("FOLDER", "The environment"))
 
@@ -99,6 +100,9 @@ class Install(Algorithm):
             raise QgsProcessingException("geocentre is being installed already. Wait for that.")
         try:
             folder = install(python, self._proxy, feedback)
+        except child.CancelledError:
+            feedback.pushWarning("Cancelled, so nothing was installed. To install, run this again.")
+            raise
         except OSError as error:
             raise QgsProcessingException(
                 f"Cannot install in '{home()}': {error}. Check that you may write there, and that "

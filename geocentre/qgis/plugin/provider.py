@@ -10,6 +10,7 @@ from typing import Any
 from processing.core.ProcessingConfig import ProcessingConfig, Setting
 from qgis import core
 from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QPushButton
 
@@ -48,7 +49,8 @@ class Plugin:
     def _offer_to_install(self) -> None:
         self._withdraw_offer()
         bar, button = self._iface.messageBar(), QPushButton("Install…")
-        button.clicked.connect(open_installer)
+        # The dialog outlives the button, so it must not run within the click.
+        button.clicked.connect(lambda: QTimer.singleShot(0, open_installer))
         text = f"Version {VERSION} is not installed yet. It needs {SIZE}."
         self._offer = bar.createMessage("geocentre", text)
         self._offer.layout().addWidget(button)
@@ -70,7 +72,7 @@ def open_installer() -> None:
     """Its dialog says what will be fetched, and nothing is until the user presses Run."""
     import processing
 
-    processing.createAlgorithmDialog(f"geocentre:{Install.command}", {"AGREE": True}).show()
+    processing.execAlgorithmDialog(f"geocentre:{Install.command}", {"AGREE": True})
 
 
 class Provider(core.QgsProcessingProvider):
