@@ -54,6 +54,7 @@ def solve(
     close: int = 0,
     keep: Keep = None,
     capacity: float | str | None = None,
+    alternatives: bool = False,
     method: Method = "exact",
     time_limit: float | None = 30.0,
     seed: int = 0,
@@ -96,6 +97,9 @@ def solve(
     capacity
         The weight that a centre can serve: a number, or a column of the site layers. Each row goes
         whole to one centre, which may then not be its cheapest.
+    alternatives
+        Also work out `Solution.alternatives`: how much each centre would be missed, and where else
+        each new one could go.
     method
         ``"exact"`` proves the optimum. ``"greedy"`` is Dyer and Frieze's heuristic [1]_,
         ``"refined"`` adds their improvements, and ``"threshold"`` is within a factor of 2.
@@ -133,6 +137,7 @@ def solve(
     p = arguments.check_count(p, has_rows(existing))
     rules = GivenRules(max_cost, backup, close, keep, capacity)
     brief = Brief(demand, weight, metric, candidates, existing, rules=rules, standard=standard)
+    brief = replace(brief, alternatives=alternatives)
     return _place(brief, goal, [p], RunOptions(method, time_limit, seed, progress))[p]
 
 
@@ -144,6 +149,7 @@ def evaluate(
     metric: Metric | None = None,
     standard: Cost | None = None,
     backup: int = 0,
+    alternatives: bool = False,
 ) -> Solution:
     """Score the given `sites`, with no claim that they are the best.
 
@@ -160,8 +166,10 @@ def evaluate(
     """
     as_layer("sites", sites)
     brief = Brief(demand, weight, metric, None, sites, "sites", GivenRules(backup=backup), standard)
+    brief = replace(brief, adds_centres=False, alternatives=alternatives)
+    arguments.check_alternatives(brief)
     with collecting_caveats() as caveats:
-        return source_of(replace(brief, adds_centres=False)).score()._with_caveats(caveats)
+        return source_of(brief).score()._with_caveats(caveats)
 
 
 def cover(

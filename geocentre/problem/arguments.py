@@ -5,10 +5,12 @@ from collections.abc import Iterable
 from itertools import islice
 from numbers import Integral, Real
 
+import numpy as np
+
 from geocentre.errors import InputError, suggest
 from geocentre.goals.question import Goal
 from geocentre.goals.worst import Worst
-from geocentre.messages import Argument, Call, Either
+from geocentre.messages import Argument, Call, Either, Text
 from geocentre.problem.layers import is_partitioned
 from geocentre.problem.posing import Brief
 from geocentre.solvers.pcentre.methods import METHODS
@@ -68,6 +70,7 @@ def check_goal(goal: object) -> Goal:
 
 def check_combination(brief: Brief, goal: Goal, method: str) -> None:
     """Refuse a goal or a rule where no search serves it."""
+    check_alternatives(brief)
     rules = brief.rules.names
     for rule in rules:
         if reason := goal._rules_refused.get(rule):
@@ -118,6 +121,31 @@ def check_combination(brief: Brief, goal: Goal, method: str) -> None:
             ", which needs all the places at once.",
             remedy="Sum the demand by zone first, or call demand.compute() if it fits in memory.",
         )
+
+
+def check_alternatives(brief: Brief) -> None:
+    if not isinstance(brief.alternatives, bool | np.bool_):
+        raise InputError(
+            Argument("alternatives"), f" must be True or False, not {brief.alternatives!r}."
+        )
+    obstacles: list[tuple[bool, Text, str]] = [
+        (brief.rules.capacity is not None, Argument("capacity"), "each change needs a new search"),
+        (
+            isinstance(brief.candidates, str) and brief.candidates == "anywhere",
+            Argument("candidates", "anywhere"),
+            "there is no list of other sites",
+        ),
+        (is_partitioned(brief.demand), "partitioned demand", "each change needs a pass over it"),
+    ]
+    for is_there, obstacle, reason in obstacles:
+        if brief.alternatives and is_there:
+            raise InputError(
+                Argument("alternatives"),
+                " does not combine with ",
+                obstacle,
+                f", where {reason}.",
+                remedy="Drop one of them.",
+            )
 
 
 def check_run(time_limit: object, seed: object) -> None:

@@ -29,6 +29,7 @@ class Brief:
     rules: GivenRules = field(default_factory=GivenRules)
     standard: object = None
     adds_centres: bool = True
+    alternatives: bool = False
     goal_limits: tuple[object, ...] = ()
     """The costs in the goal, as they were typed."""
 
@@ -44,6 +45,7 @@ class Problem:
     terms: Terms
     standard: Standard | None = None
     """The cost that the caller asked to have results reported against."""
+    has_alternatives: bool = False
 
 
 def pose(brief: Brief) -> Problem:
@@ -64,7 +66,7 @@ def pose(brief: Brief) -> Problem:
     rounding, is_plain = with_rounding(task, 1.0), bool(((weights == 0) | (weights == 1)).all())
     terms = Terms(binding.unit, weight_name, float(weights.sum()), rounding, is_plain)
     standard = None if brief.standard is None else terms.standard(brief.standard, "standard")
-    return Problem(layers, binding, task, terms, standard)
+    return Problem(layers, binding, task, terms, standard, brief.alternatives)
 
 
 def check_metric(metric: object) -> Metric:

@@ -1,6 +1,7 @@
 """From a solver's answer, or its refusal, back to the caller's terms."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ from geocentre.messages import Message
 from geocentre.metrics.layer import Layer, is_unplaced, representative_points
 from geocentre.metrics.projection import transform
 from geocentre.problem.posing import Problem
+from geocentre.solution.alternatives import Variations
 from geocentre.solution.forecast import ScatterForecast
 from geocentre.solution.frames import ServedRows, SiteRows
 from geocentre.solution.names import OwnName, own_names
@@ -70,6 +72,9 @@ def assemble(problem: Problem, question: Question, answer: Answer, method: str) 
         fit=binding.fit,
         forecast=binding.fit and ScatterForecast(binding.fit, rows),
     )
+    if problem.has_alternatives:
+        variations = Variations(problem, question, plan, partial(_site_row, problem, existing))
+        outcome = replace(outcome, alternatives=variations.alternatives())
     deciding = np.array([mark.row for mark in outcome.marks if mark], np.int64)
     doubts = binding.doubts(sites, deciding) + _share_without(binding.doubtful, rows, outcome)
     return Solution(outcome)._with_caveats([*doubts, *_beyond_the_records(outcome)])
@@ -189,6 +194,13 @@ def _site_rows(problem: Problem, new: Ints) -> tuple[SiteRows, SiteRows]:
     elif len(new):
         added = _rows_of(problem, binding.candidates, new, new, crs, are_existing=False)
     return existing, added
+
+
+def _site_row(problem: Problem, existing: SiteRows, site: int) -> SiteRows:
+    sites, n_candidates = np.array([site]), problem.task.space.sites.n_candidates
+    if site >= n_candidates:
+        return existing.take(sites - n_candidates)
+    return _rows_of(problem, problem.binding.candidates, sites, sites, existing.points.crs, False)
 
 
 def _crs_of_centres(problem: Problem) -> CRS | None:

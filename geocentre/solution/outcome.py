@@ -12,6 +12,7 @@ from geocentre.goals.question import Mark, Question, Standard
 from geocentre.metrics.base import Outlines
 from geocentre.metrics.fit import Fit
 from geocentre.solution import frames
+from geocentre.solution.alternatives import Alternatives
 from geocentre.solution.forecast import Forecast
 from geocentre.solution.frames import Demand, ServedRows, SiteRows, Totals
 from geocentre.solution.names import label_sites
@@ -88,6 +89,7 @@ class Outcome:
     fit: Fit | None = None
     """What the records showed, if the costs are calibrated."""
     forecast: Forecast | None = None
+    alternatives: Alternatives | None = None
 
     @property
     def chances(self) -> Floats | None:

@@ -135,6 +135,19 @@ class Solution(Mappable):
         """What lies within each centre's radius: a circle, or on roads the reachable streets."""
         return self._outcome.coverage.copy()
 
+    @property
+    def alternatives(self) -> GeoDataFrame | None:
+        """What else would do, if the plan was made with ``alternatives=True``.
+
+        Each ``centre`` has a row whose ``change`` is ``"close"``: the plan without it. Each new
+        one has up to five rows ``"move"``, best first: other sites for it, with the rest held and
+        the rules kept. ``source`` and the point are those of the site that closes, or that it moves
+        to. ``objective``, ``mean``, ``radius`` and, with a standard, ``share`` are for the
+        whole plan.
+        """
+        found = self._outcome.alternatives
+        return None if found is None else found.table()
+
     def share_within(self, cost: float | str) -> float:
         """The share of the weight, from 0 to 1, served within `cost`, such as 240 or "4 min"."""
         outcome, within = self._outcome, self._within(cost)
@@ -223,13 +236,16 @@ class Solution(Mappable):
         """Write the layers ``centres``, ``demand`` and ``coverage``, or the one named `layer`.
 
         A GeoPackage (which keeps its other layers), an .xlsx workbook and a .zip of shapefiles take
-        them all, with ``closed`` if any site closes. GeoJSON, GeoParquet and CSV take one, by
-        default ``centres``. A failed write leaves a file that was there as it was.
+        them all, with ``closed`` and ``alternatives`` if there are any. GeoJSON, GeoParquet and
+        CSV take one, by default ``centres``.
+        A failed write leaves a file that was there as it was.
         """
         demand = self._outcome.reported.as_layer(is_asked_for=layer == "demand")
         layers = {"centres": lambda: self.centres, **demand, "coverage": lambda: self.coverage}
         if len(self.closed) or layer == "closed":
             layers["closed"] = lambda: self.closed
+        if self._outcome.alternatives:
+            layers["alternatives"] = self._outcome.alternatives.table
         write_layers(path, layers, layer)
 
     def to_dict(self) -> dict[str, Any]:
@@ -266,6 +282,7 @@ class Solution(Mappable):
                 "share": service.share,
                 **({} if service.expected is None else {"expected_share": service.expected}),
                 **({"simulation": fleet_words.as_dict(outcome, run)} if run else {}),
+                **({"alternatives": others.records()} if (others := outcome.alternatives) else {}),
                 "witnesses": list(self.witnesses),
                 "centres": open_sites.reset_index().to_dict("records"),
                 "closed": [

@@ -28,7 +28,7 @@ from geocentre.io.writing.tables import CELL_CHARACTERS, as_csv, write_workbook
 from geocentre.messages import Either, FileName
 
 LAYERS = ("centres", "demand", "coverage")
-OCCASIONAL_LAYERS = ("closed", "service_areas")
+OCCASIONAL_LAYERS = ("closed", "alternatives", "service_areas")
 SUFFIXES_OF_ALL_LAYERS = (".gpkg", ".xlsx", ".zip")
 SUFFIXES = (*SUFFIXES_OF_ALL_LAYERS, ".geojson", ".json", ".parquet", ".geoparquet", ".csv")
 FAILED_SQL = re.compile(r".*sqlite3_\w+\(.*\) failed: ", re.DOTALL)
