@@ -116,7 +116,7 @@ def test_a_closure_that_ties_with_a_kinder_one_is_told():
 def test_the_analyst_is_told_that_another_goal_serves_a_standard():
     places = gpd.GeoSeries.from_xy([0, 20, 24, 28], [0] * 4)
     (advice,) = gc.solve(places, 1, metric=PLANE, standard=5).caveats
-    assert "goal=Within(5)" in advice
+    assert "goal=Within(5.0)" in advice
     assert not gc.solve(places, 1, metric=PLANE, standard=20).caveats
     assert not gc.solve(places, 1, metric=PLANE, goal=gc.Within(5)).caveats
 

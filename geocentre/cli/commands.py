@@ -1,5 +1,6 @@
 """The command line: flags, then readers, then a study, then files."""
 
+from dataclasses import replace
 from typing import Any
 
 import click
@@ -37,7 +38,8 @@ def main() -> None:
 
 @main.command(cls=JobCommand)
 @flags.add(flags.COUNT, flags.DEMAND, flags.GOAL, flags.STANDARD, flags.SITES, flags.RULES)
-@flags.add(flags.CLOSING, flags.METRIC, flags.METHOD, flags.SEARCH, flags.PLAN_FILES)
+@flags.add(flags.CLOSING, flags.METRIC, flags.METHOD, flags.SEARCH, flags.ALTERNATIVES)
+@flags.add(flags.PLAN_FILES)
 def solve(**given: Any) -> Job:
     """Place new centres for the least worst cost, or another goal.
 
@@ -54,7 +56,8 @@ def solve(**given: Any) -> Job:
 
 @main.command(cls=JobCommand)
 @flags.flag("--sites FILE", "The sites to score.", required=True)
-@flags.add(flags.DEMAND, flags.STANDARD, flags.BACKUP, flags.METRIC, flags.PLAN_FILES)
+@flags.add(flags.DEMAND, flags.STANDARD, flags.BACKUP, flags.METRIC, flags.ALTERNATIVES)
+@flags.add(flags.PLAN_FILES)
 def evaluate(sites: str, **given: Any) -> Job:
     """Score the sites that you have, or propose.
 
@@ -193,6 +196,7 @@ def check_search(given: dict[str, Any]) -> None:
         brief = Brief(
             None, candidates=given["candidates"], rules=GivenRules(**share_of(GivenRules, given))
         )
+        brief = replace(brief, alternatives=given.get("alternatives", False))
         arguments.check_combination(brief, arguments.check_goal(given["goal"]), given["method"])
     if given.get("method") == "threshold" and given["candidates"] not in (None, "anywhere"):
         raise InputError(

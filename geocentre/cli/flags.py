@@ -155,6 +155,13 @@ METRIC = [
     *RECORDED,
     flag("--answered-from FILE", "The sites that went. Default: --existing, or the first --sites."),
 ]
+ALTERNATIVES = [
+    click.option(
+        "--alternatives",
+        is_flag=True,
+        help="Also work out how much each centre would be missed, and where else a new one could go.",
+    )
+]
 METHOD = [
     choice(
         "--method",

@@ -80,7 +80,9 @@ class Outputs:
         if self.is_table:
             check_table_output(self.out)
         else:
-            check_output(*out, known=[*LAYERS, "closed", *["calls"] * self.has_calls])
+            check_output(
+                *out, known=[*LAYERS, "closed", "alternatives", *["calls"] * self.has_calls]
+            )
         self._protect(inputs, out, "out")
 
     def report(self, result: Result) -> str:

@@ -86,11 +86,8 @@ def _standard_is_not_the_aim(outcome: Outcome) -> Iterator[str]:
         and outcome.service.share != 1
     ):
         cost = format_cost(standard.cost, outcome.unit)
-        typed = f"{standard.cost:.10g} {outcome.unit}".strip()
-        # As it is shown, unless that is rounded.
-        if not outcome.unit or parse_cost(cost, outcome.unit, "standard") == standard.cost:
-            typed = cost
-        goal = Call("OnTime" if outcome.fit else "Within", typed)
+        is_rounded = not outcome.unit or parse_cost(cost, outcome.unit, "It") != standard.cost
+        goal = Call("OnTime" if outcome.fit else "Within", standard.cost if is_rounded else cost)
         yield Message(
             remedy=(
                 "This plan helps the worst-served place, and does not aim at the share ",

@@ -147,3 +147,11 @@ def test_a_whole_study_comes_from_one_extract(reference):
     )
     assert found["optimal"]
     assert 80 < found["radius"] < 900
+
+
+def test_alternatives_are_printed_and_written_if_they_are_asked_for():
+    found = figures(f"solve {FLAT} -p 1 --alternatives --out moves.csv::alternatives")
+    assert [row["radius"] for row in found["alternatives"]] == [None, 2400, 2800, 2800]
+    assert pd.read_csv("moves.csv")["change"].tolist() == ["close", *["move"] * 3]
+    assert "alternatives" not in figures(f"evaluate {FLAT} --sites {STATIONS}")
+    assert "--capacity" in refusal(f"solve {FLAT} -p 1 --alternatives --capacity 9")
