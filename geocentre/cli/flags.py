@@ -159,7 +159,7 @@ ALTERNATIVES = [
     click.option(
         "--alternatives",
         is_flag=True,
-        help="Also work out how much each centre would be missed, and where else a new one could go.",
+        help="Work out how much each centre would be missed, and where else a new one could go.",
     )
 ]
 METHOD = [
