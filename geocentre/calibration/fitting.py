@@ -24,7 +24,7 @@ JUNK_SECONDS, JUNK_RATIO = 50 * 60, 3
 # A site stands out if its median is off by this share, and by this many standard errors.
 ODD_SHARE, ODD_ERRORS, ODD_LEAST_RECORDS = 0.1, 3, 10
 ROUND_TIMES = np.array([10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 21_600, 86_400])
-MOST_ROUND_TIMES = 7
+MOST_ROUND_TIMES = 6
 
 
 class HeldOut(NamedTuple):

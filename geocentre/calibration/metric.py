@@ -179,7 +179,7 @@ class Calibration:
             "set_aside": dict(fit.set_aside),
             "shares": [
                 {"within": time, "recorded": recorded, "expected": expected}
-                for time, recorded, expected in fit.shares.at_round_times
+                for time, recorded, expected in fit.shares.at_round_times()
             ],
             "sites_that_stand_out": [site._asdict() for site in fit.odd_sites],
             "caveats": list(map(str, self._caveats)),
@@ -198,7 +198,7 @@ class Calibration:
                 f"Within {format_cost(time, 's')}",
                 f"{format_share(recorded)} recorded, {format_share(expected)} expected",
             )
-            for time, recorded, expected in fit.shares.at_round_times
+            for time, recorded, expected in fit.shares.at_round_times()
         )
         lines = [Line("Modelled by", fit.measure), *findings(fit), *shares]
         title = f"Times fitted to {fit.basis}, of {len(self._responses):,}"

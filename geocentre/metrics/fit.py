@@ -58,10 +58,15 @@ class Shares(NamedTuple):
     recorded: Floats
     expected: Floats
 
-    @property
-    def at_round_times(self) -> list[tuple[float, float, float]]:
-        """The times go up from 0 in even steps, with `STEPS_BETWEEN` to each round one."""
-        rows = np.column_stack(self)[STEPS_BETWEEN::STEPS_BETWEEN].tolist()
+    def at_round_times(self, standard: float | None = None) -> list[tuple[float, float, float]]:
+        """The times go up from 0, with `STEPS_BETWEEN` to each round one.
+
+        A `standard` that is one of them takes the place of the round time nearest to it.
+        """
+        shown = np.arange(STEPS_BETWEEN, len(self.times), STEPS_BETWEEN)
+        for at in np.flatnonzero(self.times == standard):
+            shown[np.abs(shown - at).argmin()] = at
+        rows = np.column_stack(self)[shown].tolist()
         return [(time, recorded, expected) for time, recorded, expected in rows]
 
 

@@ -140,6 +140,23 @@ def test_trips_far_beyond_the_records_draw_a_warning_for_the_plans_that_have_the
     assert [len(sweep[p].caveats) for p in sweep] == [1, 0]
 
 
+def test_the_report_shows_the_records_times_and_nothing_else_of_them(places, tmp_path):
+    frame = records().assign(address="12 Private Road").rename(index="call {}".format)
+    times = fitted(frame)
+    plans = {
+        name: gc.evaluate(places, sites, metric=times)
+        for name, sites in {"Today": stations(), "Fewer": stations()[:2]}.items()
+    }
+    gc.compare(plans, standard="5 min").to_html(tmp_path / "report.html")
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    section = page.partition("<h2>Against the records")[2].partition("</section>")[0]
+    assert section.count("h0.1") == 400 + 1  # And one in the key.
+    assert ">5 min<" in section
+    assert f"{np.floor(1000 * (frame['seconds'] <= 300).mean()) / 10:g}%" in section
+    for word in b"Private Road", b"call 17":
+        assert word not in pickle.dumps(plans) + page.encode()
+
+
 def test_the_plot_shows_the_records_and_the_line(times):
     from matplotlib.figure import Figure
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
+from geocentre.maps.layout.cloud import Cloud
 from geocentre.maps.scene import Atlas, Curves
 from geocentre.words.account import Station
 
@@ -64,7 +65,7 @@ class MapPlace:
 
 
 MAP = MapPlace()
-Block: TypeAlias = str | Table | Curves | ByOption | Caveats | MapPlace
+Block: TypeAlias = str | Table | Curves | Cloud | ByOption | Caveats | MapPlace
 
 
 class Section(NamedTuple):

@@ -1,11 +1,12 @@
-"""A comparison as one HTML page, for a screen, a phone and A4. All text is escaped here."""
+"""A comparison as one HTML page, for a screen, a phone and A4."""
 
 from collections.abc import Iterable, Sequence
-from html import escape
 
 from geocentre.maps.colours import INK, PALETTE, curve_style, text_colour_on
 from geocentre.maps.layout.bands import ticks
+from geocentre.maps.layout.cloud import Cloud
 from geocentre.maps.layout.plans import lay_out
+from geocentre.maps.report.cloud import cloud_chart
 from geocentre.maps.report.contents import (
     Block,
     ByOption,
@@ -17,6 +18,7 @@ from geocentre.maps.report.contents import (
     Section,
     Table,
 )
+from geocentre.maps.report.markup import Html, tag
 from geocentre.maps.scene import Curve, Curves
 from geocentre.maps.web import assets
 from geocentre.maps.web.page import MAP, document
@@ -31,23 +33,6 @@ MOST_COLUMNS = 6
 MOST_ROWS_KEPT_TOGETHER = 10
 LONGEST_TEXT = 2000
 LONGEST_IN_FRONT = 400
-
-
-class Html(str):
-    """Markup. Any other text that goes into a `tag` is escaped."""
-
-
-def tag(name: str, *children: str, **attributes: object) -> Html:
-    """
-    >>> tag("td", "a < b", tag("b", "!"), class_='"')
-    '<td class="&quot;">a &lt; b<b>!</b></td>'
-    """
-    given = {key.rstrip("_").replace("_", "-"): value for key, value in attributes.items()}
-    listed = "".join(
-        f' {key}="{escape(str(value))}"' for key, value in given.items() if value != ""
-    )
-    inner = "".join(part if isinstance(part, Html) else escape(part) for part in children)
-    return Html(f"<{name}{listed}>{inner}</{name}>")
 
 
 def report_page(report: Report, *, tiles: object, tooltip: object) -> str:
@@ -87,6 +72,8 @@ def _block(block: Block) -> Iterable[Html]:
             return _tables(block)
         case Curves():
             return [_chart(block)]
+        case Cloud():
+            return [cloud_chart(block)]
         case ByOption():
             return [_by_option(block)]
         case Caveats():

@@ -4,7 +4,7 @@ import datetime
 from collections.abc import Callable
 
 from geocentre.maps.report.contents import MAP, Report, Section
-from geocentre.solution.report import curves, details, front, method
+from geocentre.solution.report import curves, details, front, method, records
 from geocentre.solution.report.material import Material, amount
 from geocentre.units import format_cost, format_count
 from geocentre.words.text import join_credits
@@ -29,6 +29,7 @@ SECTIONS: tuple[Callable[[Material], Section | None], ...] = (
     details.further_centres,
     curves.how_soon,
     details.by_station,
+    records.against_the_records,
     method.assumptions,
     method.proofs,
 )
