@@ -3,7 +3,7 @@
 import csv
 import warnings
 import zipfile
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 
 import geopandas as gpd
@@ -20,6 +20,7 @@ from geocentre.io.writing.shapes import is_blank
 from geocentre.messages import Rows
 
 NAME_BYTES, TEXT_BYTES, EXACT_BELOW = 10, 254, 10**15
+ROW_BYTES, COLUMNS = 65_535, 2_046
 OWN_COLUMNS = (*CENTRE_COLUMNS, *DEMAND_COLUMNS, *BACKUP_COLUMNS, "snap_distance")
 
 
@@ -82,6 +83,7 @@ def write_shapefile(fields: pd.DataFrame, shapes: gpd.GeoSeries, path: Path) -> 
             "which are restored on reading.",
         )
     fitted = {short[name]: fit(column, path.stem) for name, column in fields.items()}
+    check_fits(fitted.values(), path.stem)
     geometry = shapes.mask(is_blank(shapes), None)
     with warnings.catch_warnings():
         # GDAL pads each number to fifteen decimals, and warns when it must leave some out.
@@ -92,6 +94,24 @@ def write_shapefile(fields: pd.DataFrame, shapes: gpd.GeoSeries, path: Path) -> 
             encoding="UTF-8",
             promote_to_multi=bool((geometry.geom_type == "MultiPoint").any()),
         )
+
+
+def check_fits(columns: Collection[pd.Series], layer: str) -> None:
+    """Refuse rows that are too wide, which GDAL would write as a table that cannot be read."""
+    width = 1 + sum(map(width_of, columns))
+    if width > ROW_BYTES or len(columns) > COLUMNS:
+        raise InputError(
+            f"{layer!r} has {len(columns):,} columns that take {width:,} bytes a row, and the "
+            f"limit for a shapefile is {COLUMNS:,} columns and {ROW_BYTES:,} bytes.",
+            remedy="Write .gpkg instead, or drop some columns.",
+        )
+
+
+def width_of(column: pd.Series) -> int:
+    """The bytes that GDAL sets aside for each value."""
+    if column.dtype.kind != "O":
+        return {"f": 24, "b": 1}.get(column.dtype.kind, 18 if column.dtype.itemsize > 4 else 9)
+    return max([80, *(len(text.encode()) for text in column.dropna())])
 
 
 def short_names(names: Iterable[str]) -> dict[str, str]:
