@@ -15,14 +15,14 @@ from geocentre.io.files import datasets
 from geocentre.io.files.archives import check_packed_xml
 from geocentre.io.files.options import Options, choose_layer
 from geocentre.io.files.paths import existing_path
-from geocentre.io.gis.bbox import ASK_BBOX, Box, meets, parse_bbox
+from geocentre.io.gis.bbox import ASK_BBOX, ROWS_IN_FILE, Box, meets, parse_bbox
 from geocentre.io.gis.crs import on_the_surface, parse_crs, settle_crs
 from geocentre.io.gis.parquet import read_parquet
 from geocentre.io.gis.rasters import read_raster
 from geocentre.io.gis.vectors import read_gdal
 from geocentre.io.osm.opening import as_plain_pbf, osm_kind
 from geocentre.io.osm.places import read_tagged
-from geocentre.io.placeless import warn_of_missing, warn_of_total
+from geocentre.io.placeless import tell_of_box, warn_of_missing, warn_of_total
 from geocentre.io.tables.coordinates import find_coordinates, holds_angles, locate
 from geocentre.io.tables.decoding import as_utf8
 from geocentre.io.tables.delimited import read_delimited
@@ -70,7 +70,8 @@ def read_layer(
         The decimal mark, ``"."`` or ``","``, where a number such as 1,234 could be read both ways.
     bbox
         West, south, east and north in degrees, or a layer whose bounds to take. Only the rows that
-        lie in this box or touch it are read, each with its whole shape.
+        lie in this box or touch it are read, each with its whole shape. What is left out
+        is counted among the caveats of any result.
 
     Returns
     -------
@@ -211,7 +212,8 @@ def read_places(path: Path, options: Options) -> gpd.GeoDataFrame:
     warn_of_missing(frame, options, typed=True)
     if options.bbox is not None:
         frame = cut(frame, options.bbox, options.name)
-    warn_of_total(frame, options.name)
+    tell_of_box(frame, len(table), options)
+    warn_of_total(frame, options)
     return frame.reset_index(drop=True)
 
 
@@ -220,11 +222,7 @@ def cut(frame: gpd.GeoDataFrame, bbox: Box, name: str) -> gpd.GeoDataFrame:
     part = frame[meets(frame.geometry, bbox)]
     if part.empty:
         raise InputError(
-            "Nothing in ",
-            FileName(name),
-            " lies within ",
-            ASK_BBOX,
-            f", {bbox}.",
+            ("Nothing in ", FileName(name), " lies within ", ASK_BBOX, f", {bbox}."),
             remedy="Check that it runs west, south, east, north, with longitude before latitude.",
         )
     return part
@@ -253,12 +251,11 @@ def joined(parts: list[pd.DataFrame], name: str) -> pd.DataFrame:
     """Join a layer's shapefiles, in the order of its first column if that numbers the rows."""
     if len({part.crs for part in parts}) > 1:
         raise InputError(
-            "The parts of that layer of ",
-            FileName(name),
-            " differ in CRS.",
+            ("The parts of that layer of ", FileName(name), " differ in CRS."),
             remedy="Choose one of them.",
         )
     frame = pd.concat(parts, ignore_index=True)
+    frame.attrs[ROWS_IN_FILE] = sum(part.attrs[ROWS_IN_FILE] for part in parts)
     if pd.api.types.is_integer_dtype(frame.dtypes.iloc[0]):
         return frame.sort_values(frame.columns[0], kind="stable", ignore_index=True)
     return frame
@@ -271,13 +268,8 @@ def read_gis(path: Path, scratch: Path, options: Options) -> gpd.GeoDataFrame:
         table = frame.reset_index(drop=True).rename(columns=str)
         placed = locate(table, find_coordinates(table, options), options).set_axis(frame.index)
     elif options.x is not None:
-        raise InputError(
-            options.file,
-            " has geometry of its own, so ",
-            Argument("x", options.x),
-            " does not apply.",
-            remedy="Leave it out.",
-        )
+        remedy = "Leave out ", Argument("x", options.x), "."
+        raise InputError(options.file, " has geometry of its own.", remedy=remedy)
     else:
         crs = settle_crs(frame.geometry, frame.crs, options, "the file declares none")
         placed = frame.set_crs(crs, allow_override=True)
@@ -288,4 +280,5 @@ def read_gis(path: Path, scratch: Path, options: Options) -> gpd.GeoDataFrame:
         if frame.index.equals(pd.RangeIndex(len(frame))):
             placed = placed.reset_index(drop=True)
     placed.attrs = frame.attrs
+    tell_of_box(placed, placed.attrs.pop(ROWS_IN_FILE, None), options)
     return placed

@@ -16,6 +16,7 @@ from geocentre.messages import Argument
 Box = tuple[float, float, float, float]  # west, south, east, north
 
 ASK_BBOX = Argument("bbox", ...)
+ROWS_IN_FILE = "rows_in_file"  # in the attrs of a frame that a reader has already cut roughly
 GROW = (-1, -1, 1, 1)
 # A centimetre, in degrees: a layer's own bounds must hold it, after a change of CRS.
 ROUNDING = 1e-7
@@ -87,10 +88,10 @@ def spans_globe(layer: gpd.GeoDataFrame | gpd.GeoSeries) -> bool:
 
 
 def spans(bbox: Box) -> list[Box]:
-    """Return the box as boxes that do not wrap, for longitudes that run to 180 or on to 360."""
+    """Return the box as boxes that do not wrap, for longitudes that run on past ±180."""
     west, south, east, north = bbox
     east += 360 * (east < west)
-    turns = [turn for turn in (-360, 0, 360) if west + turn < 360 and east + turn > -180]
+    turns = [turn for turn in (-360, 0, 360) if west + turn < 360 and east + turn > -360]
     return [(west + turn, south, east + turn, north) for turn in turns]
 
 
@@ -105,23 +106,34 @@ def meets(shapes: gpd.GeoSeries, bbox: Box) -> np.ndarray:
     return np.any([shapely.intersects(box, in_degrees) for box in boxes], axis=0)
 
 
-def bounds_in(crs: CRS | None, bbox: Box) -> Sequence[Box | None]:
-    """Return bounds in a layer's CRS that hold the whole box. None stands for everywhere."""
+def holds(bbox: Box, x: np.ndarray, y: np.ndarray, crs: CRS | None) -> np.ndarray:
+    """Tell which points lie in the box, without the memory that shapes take."""
+    x, y = transformer(crs).transform(x, y, direction="INVERSE")
+    boxes = np.add(spans(bbox), np.multiply(GROW, ROUNDING))
+    return np.any([(w <= x) & (x <= e) & (s <= y) & (y <= n) for w, s, e, n in boxes], axis=0)
+
+
+def transformer(crs: CRS | None) -> Transformer:
     try:
-        transformer = Transformer.from_crs(WGS84, crs, always_xy=True)
+        return Transformer.from_crs(WGS84, crs, always_xy=True)
     except ProjError:
         raise not_on_the_globe(crs) from None
+
+
+def bounds_in(crs: CRS | None, bbox: Box) -> Sequence[Box | None]:
+    """Return bounds in a layer's CRS that hold the whole box. None stands for everywhere."""
     found: list[Any] = []
     for west, south, east, north in spans(bbox):
         if east - west > WIDEST_TO_PROJECT and not (crs and crs.is_geographic):
             return [None]
         if west <= 180 and east >= -180:
             span = max(west, -180), south, min(east, 180), north
-            found.append(transformer.transform_bounds(*span, densify_pts=100))
+            found.append(transformer(crs).transform_bounds(*span, densify_pts=100))
     if not np.isfinite(found).all() or any(bounds[0] > bounds[2] for bounds in found):
         return [None]
     if crs and crs.is_geographic:
-        found += [np.add(bounds, (360, 0, 360, 0)) for bounds in found if bounds[0] < 0]
+        found = [np.add(each, (turn, 0, turn, 0)) for each in found for turn in (0, -360, 360)]
+        found = [each for each in found if each[0] < 360 and each[2] > -360]
     # The margin covers the bulge of an edge between the points that were converted.
     margins = [max(east - west, north - south, 0.1) / 1000 for west, south, east, north in found]
     return [

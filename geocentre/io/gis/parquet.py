@@ -14,7 +14,7 @@ from shapely.errors import ShapelyError
 
 from geocentre.errors import InputError
 from geocentre.io.files.options import Options, choose_layer
-from geocentre.io.gis.bbox import Box, meets
+from geocentre.io.gis.bbox import ROWS_IN_FILE, Box, meets
 from geocentre.io.gis.crs import settle_crs
 from geocentre.io.gis.vectors import may_be_rounded, with_exact_integers
 
@@ -27,9 +27,10 @@ def read_parquet(path: Path, options: Options) -> pd.DataFrame:
     choose_layer([path.stem], [], options)
     try:
         with path.open("rb") as file:
-            if options.bbox is not None and is_spatial(parquet.read_schema(file)):
-                return read_part(file, options.bbox, options)
-            return read_whole(file)
+            bbox = options.bbox if is_spatial(parquet.read_schema(file)) else None
+            frame = read_part(file, bbox, options) if bbox else read_whole(file)
+            frame.attrs[ROWS_IN_FILE] = parquet.read_metadata(file).num_rows
+            return frame
     except InputError:
         raise
     except (pa.ArrowException, CRSError, ShapelyError, OSError, ValueError) as error:

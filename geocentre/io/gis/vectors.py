@@ -15,13 +15,14 @@ import pandas as pd
 
 from geocentre.errors import InputError, warn
 from geocentre.io.files.options import ASK_ENCODING, Options, choose_layer
-from geocentre.io.gis.bbox import bounds_in
+from geocentre.io.gis.bbox import ROWS_IN_FILE, bounds_in
 from geocentre.io.gis.crs import look_projected, settle_crs
 from geocentre.io.gis.offline import check_self_contained, gdal_offline
 from geocentre.io.tables.headers import MEASURE, says
 
 FULL_NAMES = ".names.txt"  # beside a shapefile that we wrote: what its ten-letter names stand for
 GEOJSON_DRIVERS = {"GeoJSON", "GeoJSONSeq"}
+LATIN_1 = re.compile(rb"(?i)(iso)?[-_ ]?8859[-_]?1|latin-?1|ldid/87")
 # GeoPackage's stand-ins for a missing CRS.
 UNDEFINED_CRS = ("undefined geographic srs", "undefined cartesian srs", "undefined srs")
 
@@ -42,7 +43,8 @@ def read_gdal(path: Path, options: Options) -> pd.DataFrame:
     try:
         with gdal_offline():
             layer = choose_gdal_layer(source, options)
-            info = pyogrio.read_info(source, layer=layer, encoding=encoding)
+            is_cut = options.bbox is not None
+            info = pyogrio.read_info(source, layer, encoding, force_feature_count=is_cut)
             frame = read_features(source, info, options, layer=layer, encoding=encoding)
     except InputError:
         raise
@@ -59,10 +61,12 @@ def read_gdal(path: Path, options: Options) -> pd.DataFrame:
             "Cannot read ",
             options.file,
             f": {reason.rstrip('.')}.",
-            remedy="Check that it is complete, and that its suffix matches its format.",
+            remedy="Check that it is complete, and that its suffix matches its format. Save a "
+            "raster of any other kind as GeoTIFF.",
         ) from error
 
-    check_complete(path, info, len(frame) if options.bbox is None else info["features"], options)
+    check_complete(path, info, info["features"] if is_cut else len(frame), options)
+    frame.attrs[ROWS_IN_FILE] = info["features"]
     warn_of_rounding(frame, options)
     if (names := sidecar(path, FULL_NAMES)) and path.suffix.lower() == ".shp":
         with names.open(encoding="utf-8-sig", errors="replace", newline="") as file:
@@ -108,10 +112,12 @@ def read_features(
     crs = settle_crs(first.geometry, first.crs, options, "the file declares none")
     parts = [read(bbox=bounds) for bounds in bounds_in(crs, options.bbox)]
     parts = [part.set_crs(first.crs, allow_override=True) for part in parts]
-    frame = pd.concat([part for part in parts if len(part)] or parts[:1])
+    frame, *others = [part for part in parts if len(part)] or parts[:1]
+    for part in others:  # A shape may meet two boxes. Its id cannot tell, since ids may repeat.
+        frame = pd.concat([frame, part[~part.geometry.to_wkb().isin(frame.geometry.to_wkb())]])
     if info["driver"] not in GEOJSON_DRIVERS:  # an index gives its own order, but not its own ids
-        frame = frame.sort_index()
-    return frame[~frame.index.duplicated()].reset_index(drop=True)
+        frame = frame.sort_index(kind="stable")
+    return frame.reset_index(drop=True)
 
 
 def may_be_rounded(column: pd.Series) -> bool:
@@ -186,23 +192,28 @@ def check_shapefile_parts(path: Path, options: Options) -> None:
 
 
 def shapefile_encoding(path: Path, options: Options) -> str | None:
-    """Return the encoding of a shapefile that has no .cpg; None leaves it to GDAL."""
-    table = sidecar(path, ".dbf")
-    if table is None or sidecar(path, ".cpg"):
+    """Return a shapefile's encoding, where GDAL would take it for Latin-1; None leaves it be."""
+    table, page = sidecar(path, ".dbf"), sidecar(path, ".cpg")
+    if table is None or (page and not LATIN_1.fullmatch(page.read_bytes().strip())):
         return None
     content = table.read_bytes()
-    names_a_code_page = any(content[29:30])
-    records = content[int.from_bytes(content[8:10], "little") :]
+    language, records = content[29:30], content[int.from_bytes(content[8:10], "little") :]
     if records.isascii():
         return None
-    try:
-        records.decode("utf-8")
-    except UnicodeDecodeError:
-        if not names_a_code_page:
-            warn(
-                options.file,
-                " does not name its encoding, and was read as Latin-1.",
-                remedy=("If its names look wrong, give ", ASK_ENCODING, "."),
-            )
-        return None
-    return "utf-8"
+    if not page and decodes(records, "utf-8"):
+        return "utf-8"
+    if not page and language == b"\0":
+        warn(
+            options.file,
+            " does not name its encoding, and was read as Western European.",
+            remedy=("If its names look wrong, give ", ASK_ENCODING, "."),
+        )
+    # Windows-1252 has letters where Latin-1 has control characters, which no name holds.
+    is_western = page or language in (b"\0", b"\x57")
+    return "cp1252" if is_western and decodes(records, "cp1252") else None
+
+
+def decodes(content: bytes, encoding: str) -> bool:
+    with suppress(UnicodeDecodeError):
+        return bool(content.decode(encoding))
+    return False
