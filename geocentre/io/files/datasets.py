@@ -16,7 +16,12 @@ PARQUET_SUFFIXES = {".parquet", ".geoparquet", ".pq"}
 MARKUP_SUFFIXES = {".geojson", ".json", ".kml", ".gpx"}
 GIS_SUFFIXES = {".shp", ".gpkg", ".geojson", ".kml", ".fgb", ".gdb", ".gml", ".gpx", ".tab", ".mif"}
 LAYER_SUFFIXES = GIS_SUFFIXES | PARQUET_SUFFIXES | WORKBOOK_SUFFIXES | {".csv", ".tsv", ".ods"}
-RASTER_SUFFIXES = {".tif", ".tiff", ".asc", ".img"}
+# Naming the driver keeps GDAL from following a file that only points to others.
+RASTER_DRIVERS = {".tif": "GTiff", ".tiff": "GTiff", ".asc": "AAIGrid", ".img": "HFA ENVI"}
+RASTER_DRIVERS |= {".nc": "netCDF", ".nc4": "netCDF", ".grd": "GSAG GSBG GS7BG netCDF"}
+RASTER_DRIVERS |= {".jp2": "JP2OpenJPEG", ".sdat": "SAGA"}
+RASTER_DRIVERS |= dict.fromkeys([".bil", ".bip", ".bsq", ".flt"], "EHdr ENVI")
+RASTER_SUFFIXES = set(RASTER_DRIVERS)
 # A raster or an extract beside layers is mostly their backdrop or their source.
 SECOND_SUFFIXES = RASTER_SUFFIXES | {".osm", ".pbf"}
 # These often come along as notes, so they count only where there is nothing else.

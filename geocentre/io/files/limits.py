@@ -1,5 +1,9 @@
 """How large and how deep a file may be. Each limit lies well above real use."""
 
+import re
+from contextlib import suppress
+from pathlib import Path
+
 from geocentre.errors import InputError
 from geocentre.messages import Argument, FileName, Text
 
@@ -13,6 +17,7 @@ CELL_CHARACTERS = 20_000_000
 COLUMNS = 16_384  # as in Excel
 CELLS = 200_000_000
 RASTER_POINTS = 20_000_000
+BYTES_A_POINT = 280  # 212 for its shape, and the rest for the arrays that it is made from
 TITLE_ROWS = 200
 GEOMETRY_DEPTH = 32
 SHAPEFILE_LETTERS = 10  # a shapefile cuts every column's name to this many
@@ -21,6 +26,23 @@ SHAPEFILE_LETTERS = 10  # a shapefile cuts every column's name to this many
 ROAD_NODES = 10_000_000
 PBF_BYTES = 500_000_000
 PBF_BYTES_WITH_BBOX = 5_000_000_000
+
+
+def raster_points() -> int:
+    """The most cells that may become points: fewer where Linux says that memory is short."""
+    most = RASTER_POINTS
+    for file, cap, scale, used in [
+        ("/proc/self/limits", r"Max address space +(\d+)", 1, "VmSize"),
+        ("/proc/self/limits", r"Max data size +(\d+)", 1, "VmData"),
+        ("/sys/fs/cgroup/memory.max", r"(\d+)", 1, "VmRSS"),
+        ("/proc/meminfo", r"MemTotal: +(\d+)", 1024, "VmRSS"),
+    ]:
+        with suppress(OSError, IndexError):
+            left = int(re.findall(cap, Path(file).read_text())[0]) * scale
+            status = Path("/proc/self/status").read_text()
+            left -= 1024 * int(re.findall(rf"{used}:\s+(\d+)", status)[0])
+            most = min(most, max(left, 0) // BYTES_A_POINT)
+    return most
 
 
 def check_pbf(size: int, has_bbox: bool, name: str) -> None:
