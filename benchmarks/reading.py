@@ -30,8 +30,28 @@ def made_up_layer(rows: int) -> gpd.GeoDataFrame:
     return gpd.GeoDataFrame(table, geometry=gpd.points_from_xy(table.lon, table.lat), crs=4326)
 
 
+def made_up_tables(rows: int) -> dict[str, pd.DataFrame]:
+    """Ordinary tables, each hard in its own way."""
+    random = np.random.default_rng(0)
+    fractions = pd.DataFrame(random.random((rows, 3)).round(6), columns=["lon", "lat", "share"])
+    wards = pd.DataFrame(made_up_layer(rows).drop(columns="geometry"))
+    moments = pd.Timestamp(2024, 1, 1) + pd.to_timedelta(random.integers(0, 3e7, rows), "s")
+    calls = wards[["lon", "lat"]].assign(
+        received=moments,
+        kind=random.choice(["Fire", "Fall", "Chest pain, adult"], rows),
+        seconds=pd.Series(random.integers(60, 900, rows), dtype="Int64").mask(wards.people < 99),
+    )
+    counts = pd.DataFrame(random.integers(0, 300, (rows, 10))).add_prefix("aged ")
+    return {
+        "Three fractions and a name": fractions.assign(name=wards["name"]),
+        "Codes, names and people": wards,
+        "Calls, with timestamps, quotes and blanks": calls,
+        "Ten counts": wards[["lon", "lat"]].join(counts),
+    }
+
+
 def save_csv(layer: gpd.GeoDataFrame, path: Path) -> None:
-    layer.drop(columns="geometry").to_csv(path, index=False)
+    layer.drop(columns="geometry", errors="ignore").to_csv(path, index=False)
 
 
 def save_continental(layer: gpd.GeoDataFrame, path: Path) -> None:
@@ -104,12 +124,13 @@ def on_a_file(
 
 
 def run() -> list[str]:
-    readers = {"`pandas.read_csv` and `points_from_xy`": with_pandas, "`read_layer`": gc.read_layer}
-    results = on_a_file("CSV", made_up_layer(CSV_ROWS), *readers.values())
-    side_by_side = [
-        (name, f"{seconds:.2f} s", f"{seconds / results[0][0]:.2f}", memory)
-        for name, (seconds, memory) in zip(readers, results, strict=True)
-    ]
+    side_by_side = []
+    for name, rows in made_up_tables(CSV_ROWS).items():
+        (theirs, _), (ours, memory) = on_a_file("CSV", rows, with_pandas, gc.read_layer)
+        side_by_side.append(
+            (name, f"{theirs:.2f} s", f"{ours:.2f} s", f"{ours / theirs:.2f}", memory)
+        )
+    header = f"{CSV_ROWS:,} rows of CSV", "`read_csv` and `points_from_xy`", "`read_layer`", "Ratio"
     layer = made_up_layer(ROWS)
     by_format = [
         (form, f"{seconds:.2f} s", memory)
@@ -117,7 +138,7 @@ def run() -> list[str]:
         for seconds, memory in on_a_file(form, layer, gc.read_layer)
     ]
     return [
-        *table((f"{CSV_ROWS:,} rows of CSV", "Time", "Ratio", "Added memory"), side_by_side),
+        *table((*header, "Added memory"), side_by_side),
         "",
         *table((f"{ROWS:,} rows", "Time", "Added memory"), by_format),
     ]

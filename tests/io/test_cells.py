@@ -63,6 +63,23 @@ def test_codes_that_numbers_would_change_are_kept_or_pointed_out(with_column, ce
         read_layer(with_column("Ward", cells))
 
 
+@pytest.mark.parametrize("header", ["id", "from"])
+def test_a_plus_sign_that_tells_two_ids_apart_is_kept(with_column, header):
+    cells = ["+351", "351", "44"]
+    assert read_layer(with_column(header, cells))[header].tolist() == cells
+    assert read_layer(with_column("change", ["+3", "-2", "0"]))["change"].tolist() == [3, -2, 0]
+
+
+@pytest.mark.parametrize(
+    ("last", "meant"),
+    [("n.a.", None), ("1e3", 1000), ('"1,234.5"', 1234.5), ("007", "007"), ("1-2", "1-2")],
+)
+def test_the_last_cell_of_a_long_column_is_heeded(with_column, last, meant):
+    column = read_layer(with_column("people", [*["2.5"] * 300, last]))["people"]
+    assert column[0] == ("2.5" if isinstance(meant, str) else 2.5)
+    assert column.dropna().tolist()[300:] == [meant] * (meant is not None)
+
+
 def test_a_column_of_only_na_is_namibia(with_column):
     assert read_layer(with_column("country", ["NA", "NA"]))["country"].tolist() == ["NA", "NA"]
     assert read_layer(with_column("people", ["NA", "NA"]))["people"].isna().all()

@@ -14,7 +14,8 @@ from geocentre.errors import InputError, suggest, warn
 from geocentre.io.files import limits
 from geocentre.io.files.options import ASK_CRS, ASK_XY, Options
 from geocentre.io.gis.crs import parse_crs, settle_crs, settle_degrees
-from geocentre.io.tables import headers, notations, numerals
+from geocentre.io.tables import headers, notations
+from geocentre.io.tables.cells import BLANKS, TEXT, filled_text
 from geocentre.io.tables.headers import Pair
 from geocentre.messages import Argument, Rows
 
@@ -119,7 +120,7 @@ def column_called(name: str | None, table: pd.DataFrame, options: Options) -> st
 def written_in(column: pd.Series) -> Written | None:
     """Recognise a column in which at least half of the first values are written places."""
     cells = (column.dropna() if column.hasnans else column).array[:200].tolist()
-    values = [c for c in cells if isinstance(c, str) and c and c.lower() not in numerals.BLANKS]
+    values = [c for c in cells if isinstance(c, str) and c and c.lower() not in BLANKS]
     counts = Counter(map(notations.notation_of, values))
     for notation, count in counts.most_common():
         if notation and count >= len(values) / 2:
@@ -145,7 +146,7 @@ def locate(table: pd.DataFrame, source: Pair | Written, options: Options) -> gpd
         y = axis(table[source.y], "NS", angles, options)
         geometry, in_degrees = points(x, y, third_axis(table, source, options)), source.in_degrees
     else:
-        cells = numerals.filled_text(table[source.column])
+        cells = filled_text(table[source.column])
         if source.notation == "lat, lon":
             geometry, in_degrees = paired_points(cells, options), True
         else:
@@ -190,7 +191,7 @@ def axis(column: pd.Series, hemispheres: str, in_degrees: bool, options: Options
         refuse(column[np.isinf(numbers)], "a coordinate", options)
         return numbers
     # Still text: it has leading zeros, compass letters, both decimal marks, or a slip.
-    cells = numerals.filled_text(column.astype(numerals.TEXT).str.strip())
+    cells = filled_text(column.astype(TEXT).str.strip())
     angles = [notations.parse_angle(cell, hemispheres) for cell in cells.tolist()]
     numbers = pd.Series(angles, index=cells.index, dtype=float)
     refuse(cells[numbers.isna()], "a coordinate", options)

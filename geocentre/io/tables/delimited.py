@@ -131,7 +131,8 @@ def tabulate(
     names, kept = headers.column_names(header), {}
     for name, heading in zip(names, header, strict=True):
         cells = pc.utf8_trim_whitespace(columns.pop(0))
-        cells = pc.if_else(pc.equal(cells, ""), None, cells)
+        if pc.min(pc.binary_length(cells)).as_py() == 0:
+            cells = pc.if_else(pc.equal(cells, ""), None, cells)
         if heading or cells.null_count < len(cells):
             kept[name] = cells
     is_filled = reduce(pc.or_, map(pc.is_valid, kept.values())).to_numpy()

@@ -1,8 +1,6 @@
 """Turn a table's text into numbers, whichever way they are spelled."""
 
-import re
 from collections.abc import Collection
-from string import digits
 
 import numpy as np
 import pandas as pd
@@ -11,13 +9,21 @@ import pyarrow.compute as pc
 
 from geocentre.errors import InputError, warn
 from geocentre.io.files.options import Options
+from geocentre.io.tables.cells import (
+    BLANK,
+    DIGITS,
+    FIRST_FEW,
+    TEXT,
+    Cells,
+    all_match,
+    each_column,
+    first_match,
+    text_of,
+    without_blanks,
+)
 from geocentre.io.tables.headers import CODE, MEASURE, says
 from geocentre.messages import Argument, Rows
 
-TEXT = "string[pyarrow]"
-BLANKS = ["na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "\\n", "-", "–", "—", ".", "..", "…"]
-BLANKS += ["...", "<na>"]
-BLANK = f"(?i:{'|'.join(map(re.escape, BLANKS))})"
 OTHER_MARK = {".": ",", ",": "."}
 SPACES = " '’\u00a0\u2009\u202f"
 EXACT_DIGITS = 15  # a float holds this many
@@ -44,9 +50,11 @@ def restore_types(
     A column such as 1,234 fits both decimal marks. It follows `options.decimal`, or else the
     mark that the table's other columns show. `coordinates` that are degrees have no thousands.
     """
-    texts = {name: text_of(column) for name, column in table.items()}
-    marks = {name: fitting_marks(text) for name, text in texts.items()}
-    texts = {name: without_blanks(text) if marks[name] else text for name, text in texts.items()}
+    fitted = each_column(
+        lambda name: fitting_marks(text_of(table[name])), table.columns, table.size
+    )
+    texts = {name: cells for name, (cells, _) in fitted.items()}
+    marks = {name: fits for name, (_, fits) in fitted.items()}
     degrees = coordinates if in_degrees else ()
     for name in degrees:
         if len(marks[name]) == 2 and (used := mark_used(texts[name])):
@@ -75,98 +83,81 @@ def restore_types(
     return pd.DataFrame(columns, index=table.index, copy=False)
 
 
-def text_of(column: pd.Series) -> pa.Array:
-    """Return the cells that hold text: in a workbook, others are numbers or dates already."""
-    if column.dtype == TEXT:
-        return pa.array(column.array)
-    return pa.array([c if isinstance(c, str) else None for c in column.tolist()], pa.large_string())
+def fitting_marks(text: pa.Array) -> tuple[Cells, list[str]]:
+    """Return the decimal marks under which every cell is a number or a blank, and the numerals."""
+    marks = [mark for mark in ".," if all_match(text[:FIRST_FEW], f"{spelling(mark)}|{BLANK}")]
+    if not marks:
+        return Cells(text[:0]), []
+    cells = Cells(text)
+    if all(cells.plain_numbers(mark) is None for mark in marks):
+        cells = Cells(without_blanks(cells.text))
+    if cells.holds_only("-") and cells.plain_numbers(marks[0]) is not None:
+        return cells, marks
+    return cells, [
+        mark
+        for mark in marks
+        if cells.plain_numbers(mark) is not None or all_match(cells.text, spelling(mark))
+    ]
 
 
-def filled_text(column: pd.Series) -> pd.Series:
-    """Return the cells that hold text, without those that say that they are empty."""
-    text = pd.arrays.ArrowStringArray(without_blanks(text_of(column)))
-    return pd.Series(text, column.index, name=column.name).dropna()
-
-
-def without_blanks(text: pa.Array) -> pa.Array:
-    is_blank = pc.is_in(pc.ascii_lower(text), pa.array(["", *BLANKS], text.type))
-    return pc.if_else(is_blank, None, text) if pc.any(is_blank).as_py() else text
-
-
-def fitting_marks(text: pa.Array) -> list[str]:
-    """Return the decimal marks under which every cell is a number or a blank."""
-    if holds_only(text[:100], digits) and holds_only(text, digits):
-        return [".", ","]
-    return [mark for mark in ".," if all_match(text, f"{spelling(mark)}|{BLANK}")]
-
-
-def holds_only(text: pa.Array, characters: str) -> bool:
-    """Tell whether the cells have no other characters. This is far quicker than a pattern."""
-    return not longest(pc.ascii_ltrim(text, characters))
-
-
-def longest(text: pa.Array) -> int:
-    return pc.max(pc.binary_length(text)).as_py() or 0
-
-
-def all_match(text: pa.Array, pattern: str) -> bool:
-    """Tell whether every cell matches. Where one does not, it is mostly among the first few."""
-    return all(
-        pc.all(pc.match_substring_regex(part, f"^(?:{pattern})$"), min_count=0).as_py()
-        for part in (text[:100], text[100:])
-        if len(part)
-    )
-
-
-def first_match(text: pa.Array, pattern: str) -> int | None:
-    """Return the position of the first cell in which a pattern occurs."""
-    position = pc.index(pc.match_substring_regex(text, pattern), True).as_py()
-    return None if position < 0 else position
-
-
-def mark_used(text: pa.Array) -> str | None:
+def mark_used(cells: Cells) -> str | None:
     """Return the point or the comma that occurs in the cells."""
-    return next((mark for mark in ".," if pc.any(pc.match_substring(text, mark)).as_py()), None)
+    return next((mark for mark in ".," if mark.encode() in cells.symbols), None)
 
 
-def is_identifier(column: pd.Series, text: pa.Array) -> bool:
+def is_identifier(column: pd.Series, cells: Cells) -> bool:
     """Tell whether conversion would lose leading zeros, digits, or a word such as Namibia's NA."""
-    if text.null_count < len(text):
-        if longest(text) <= EXACT_DIGITS:
-            text = text.filter(pc.starts_with(text, "0"))
-        return first_match(text, rf"^(?:0\d|[-+]?\d{{{EXACT_DIGITS + 1},}}$)") is not None
-    cells = column.dropna().tolist()
-    is_words = all(isinstance(cell, str) and cell.isalpha() for cell in cells)
-    return bool(cells) and is_words and not says(MEASURE, column.name)
+    if cells.data:
+        if (cells.has_at(0, b"0") & cells.has_at(1, DIGITS)).any():
+            return True
+        if cells.symbols.count(b".") == pc.count(cells.text).as_py() and cells.holds_only("-.e"):
+            return False
+        long = cells.text.filter(cells.lengths > EXACT_DIGITS)
+        return first_match(long, rf"^[-+]?\d{{{EXACT_DIGITS + 1},}}$") is not None
+    words = column.dropna().tolist()
+    is_words = all(isinstance(word, str) and word.isalpha() for word in words)
+    return bool(words) and is_words and not says(MEASURE, column.name)
 
 
-def holds_codes(name: str, text: pa.Array, numbers: pa.Array, options: Options) -> bool:
+def holds_codes(name: str, cells: Cells, numbers: pa.Array, options: Options) -> bool:
     """Tell whether cells such as 12E3, or 101.10 beside 101.1, are codes; if in doubt, warn."""
-    is_code = says(CODE, name)
-    if pa.types.is_integer(numbers.type) or (says(MEASURE, name) and not is_code):
+    is_code, text = says(CODE, name), cells.text
+    if says(MEASURE, name) and not is_code:
         return False
-    if (position := first_match(text, r"^(?:\d+E|\d\d+e)\d+$")) is not None:
+    if pa.types.is_integer(numbers.type):  # Nobody writes one number both as +351 and as 351.
+        return b"+" in cells.symbols and (is_code or bool(merged_spellings(cells, numbers)))
+    n_signed = cells.data.count(b"e-") + cells.data.count(b"e+") if b"e" in cells.symbols else 0
+    has_letters = cells.symbols.lower().count(b"e") > n_signed
+    if has_letters and (position := first_match(text, r"^(?:\d+E|\d\d+e)\d+$")) is not None:
         loss = f"{text[position].as_py()!r} became {numbers[position].as_py():g}"
-    elif pc.count_distinct(numbers).as_py() < pc.count_distinct(text).as_py():
-        spellings = pd.Series(np.asarray(numbers), np.asarray(text)).dropna()
-        spellings = spellings[~spellings.index.duplicated()]
-        alike = spellings[spellings.duplicated(keep=False)].sort_values(kind="stable")
-        loss = f"{alike.index[0]!r} and {alike.index[1]!r} became the same"
+    elif alike := merged_spellings(cells, numbers):
+        loss = f"{alike[0]!r} and {alike[1]!r} became the same"
     else:
         return False
     if not is_code:
         warn(
             options.in_file,
             f"column {name!r} was read as numbers, so {loss}.",
-            remedy="If it holds codes, add the word 'code' to its header, and they will be kept "
-            "as typed.",
+            remedy="If it holds codes, add the word 'code' to its header to keep them as typed.",
         )
     return is_code
 
 
+def merged_spellings(cells: Cells, numbers: pa.Array) -> list[str]:
+    """Return two cells that are one number, if any are. One has a zero or a sign to spare."""
+    has_spare = cells.has_at(-1, b"0.,") | cells.has_at(0, b"+.,")
+    if not has_spare.any():
+        return []
+    suspects = pa.table({"text": cells.text, "number": numbers})
+    suspects = suspects.filter(pc.is_in(numbers, numbers.filter(has_spare)))
+    distinct = suspects.group_by(["number", "text"], use_threads=False).aggregate([]).to_pandas()
+    alike = distinct[distinct["number"].duplicated(keep=False)].sort_values("number", kind="stable")
+    return alike["text"].tolist()[:2]
+
+
 def settle_mark(
     column: pd.Series,
-    text: pa.Array,
+    cells: Cells,
     shown: set[str],
     is_sure: bool,
     separator: str,
@@ -176,7 +167,7 @@ def settle_mark(
 
     `shown` has the marks of the other columns, and `is_sure` says whether they speak for this one.
     """
-    used = mark_used(text)
+    used, text = mark_used(cells), cells.text
     if used is None:
         return "."
     is_marked = pc.match_substring(text, used)
@@ -209,14 +200,14 @@ def settle_mark(
     return used
 
 
-def to_numbers(text: pa.Array, mark: str) -> pa.Array:
+def to_numbers(cells: Cells, mark: str) -> pa.Array:
     """Convert cells that all fit `spelling(mark)`: to integers, if none has a fraction."""
-    if not holds_only(text, f"-{digits}{mark}"):
-        text = pc.replace_substring_regex(text, rf"^\+|[{OTHER_MARK[mark]}{SPACES}]", "")
-        text = pc.replace_substring(text, "−", "-")
-    if holds_only(text, f"-{digits}") and longest(text) <= EXACT_DIGITS + 1:
-        return text.cast(pa.int64())
-    return (text if mark == "." else pc.replace_substring(text, mark, ".")).cast(pa.float64())
+    if (numbers := cells.plain_numbers(mark)) is not None:
+        return numbers
+    text = pc.replace_substring_regex(cells.text, rf"^\+|[{OTHER_MARK[mark]}{SPACES}]", "")
+    bare = Cells(pc.replace_substring(pc.replace_substring(text, "−", "-"), mark, "."))
+    is_whole = bare.holds_only("-") and bare.lengths.max() <= EXACT_DIGITS + 1
+    return bare.text.cast(pa.int64() if is_whole else pa.float64())
 
 
 def merge_numbers(column: pd.Series, numbers: pa.Array) -> np.ndarray | pd.Series:

@@ -32,13 +32,14 @@ def split_regular(text: str, separator: str, width: int) -> list[pa.ChunkedArray
         if not pc.match_substring_regex(whole, regular)[0].as_py():
             return None
     names = [str(number) for number in range(width)]
+    types = dict.fromkeys(names, pa.large_string())
     block = limits.CELL_CHARACTERS // 20  # small blocks on one thread take least memory
     try:
         return csv.read_csv(
             pa.BufferReader(content),
             csv.ReadOptions(column_names=names, block_size=block, use_threads=False),
             csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
-            csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
+            csv.ConvertOptions(column_types=types, null_values=[""], strings_can_be_null=True),
         ).columns
     except pa.ArrowInvalid:  # a row of another width, or one longer than a block
         return None
