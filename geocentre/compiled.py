@@ -12,7 +12,7 @@ from typing import Any, ParamSpec, TypeVar, cast
 P = ParamSpec("P")
 R = TypeVar("R")
 
-OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
 NOTICE = "Compiling geocentre's inner loops. This takes some seconds, on first use only."
 
 
@@ -44,10 +44,12 @@ class _Kernel:
         with _holding_interrupts():
             import numba
 
-            _watch_compilations()
-            dispatcher: Any = numba.njit(**OPTIONS)(self._function)
-            with suppress(RuntimeError):  # Raised if no folder for a cache can be written.
-                dispatcher._cache = _forgiving_cache()(self._function)
+            try:
+                dispatcher = _with_private_parts(self._function)
+            except (ImportError, AttributeError, KeyError, TypeError):  # Numba has changed them.
+                dispatcher = numba.njit(**OPTIONS)(self._function)
+                with suppress(RuntimeError):
+                    dispatcher = numba.njit(cache=True, **OPTIONS)(self._function)
         if hasattr(dispatcher, "compile"):  # Not so with NUMBA_DISABLE_JIT.
             dispatcher.compile = _holding_interrupts()(dispatcher.compile)
         return dispatcher
@@ -55,7 +57,24 @@ class _Kernel:
     @property
     def _numba_type_(self) -> Any:
         """What Numba takes this object for when another kernel calls it."""
-        return self._dispatcher._numba_type_
+        import numba
+
+        return numba.typeof(self._dispatcher)
+
+
+def _with_private_parts(function: Callable[..., Any]) -> Any:
+    """Plain `njit`, but quicker to compile, timed, and with a cache that survives damage."""
+    import numba
+    from numba.core.cpu import CPUTargetOptions
+
+    _watch_compilations()
+    lean = {"no_cfunc_wrapper": True} if hasattr(CPUTargetOptions, "no_cfunc_wrapper") else {}
+    dispatcher: Any = numba.njit(**OPTIONS, **lean)(function)
+    with suppress(RuntimeError):  # Raised if no folder for a cache can be written.
+        if not hasattr(dispatcher, "_cache"):
+            raise AttributeError("_cache")
+        dispatcher._cache = _forgiving_cache()(function)
+    return dispatcher
 
 
 @contextmanager

@@ -112,6 +112,15 @@ def test_a_damaged_cache_is_compiled_again_and_mended(suffix, share_kept, load_k
     assert mended._dispatcher.stats.cache_hits
 
 
+@pytest.mark.parametrize("part", ["_forgiving_cache", "_watch_compilations"])
+def test_kernels_run_and_are_cached_without_numbas_private_parts(part, load_kernels, monkeypatch):
+    monkeypatch.setattr(compiled, part, lambda: importlib.import_module("numba.core.moved"))
+    assert load_kernels().quadruple(2) == 8
+    again = load_kernels().quadruple
+    assert again(3) == 12
+    assert again._dispatcher.stats.cache_hits
+
+
 def test_a_full_disk_does_not_stop_a_compilation(load_kernels, monkeypatch):
     def fail(*_):
         raise OSError("No space left on device")
