@@ -9,6 +9,7 @@ from geocentre.solvers.core.clock import Clock
 from geocentre.solvers.core.highs import Monitor
 
 T = TypeVar("T")
+SECONDS_BETWEEN_CHECKS = 0.02
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class Prover:
         self._monitors.append(monitor)
         return Job(self._thread.submit(lambda: None if monitor.is_over else work(monitor)), monitor)
 
-    def meanwhile(self, n_rows: int, work: Callable[[Monitor], None], growth: float = 1.15) -> None:
+    def meanwhile(self, n_rows: int, work: Callable[[Monitor], None], growth: float) -> None:
         """Start work on a bound, unless the last is still running or had nearly as many rows."""
         if self._bounding and self._bounding.future.done():
             self._bounding.future.result()
@@ -50,6 +51,6 @@ class Prover:
 
     def result(self, job: Job[T]) -> T | None:
         """Wait for a job, as long as the clock allows."""
-        while not wait([job.future], timeout=0.05).done:
+        while not wait([job.future], timeout=SECONDS_BETWEEN_CHECKS).done:
             self.clock.check()
         return job.future.result()
