@@ -29,6 +29,10 @@ LARGEST = 1e70
 ROUNDING = 1e-12
 
 
+class OverBudgetError(Exception):
+    """Going on would pass the memory budget. The search takes to other means, or stops."""
+
+
 class Assignment(NamedTuple):
     """Each row's cheapest open site, as a position among those opened, and its cost.
 
@@ -81,7 +85,7 @@ class Continuum(Protocol):
         """Enough places that some one of them reaches all the `rows` that any place reaches.
 
         Returns the places, and which rows each reaches within their `radii`, give or take 1e-7.
-        Raises `MemoryError` rather than list more than `max_entries` such pairs.
+        Raises `OverBudgetError` rather than list more than `max_entries` such pairs.
         """
 
     def one_centre(self, rows: Ints, weights: Floats, limit: float) -> tuple[Floats, float]:

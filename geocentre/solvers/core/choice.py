@@ -1,13 +1,20 @@
 """Which sites a plan may open under the rules, and what a choice of them comes to."""
 
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.random import Generator
 
 from geocentre.solvers.core.task import Plan, Task
-from geocentre.space import NO_CENTRE, ROUNDING, Assignment, Bools, Floats, Int32s, Ints, Space
+from geocentre.solvers.core.tolerances import WITHIN
+from geocentre.space import NO_CENTRE, Assignment, Bools, Floats, Int32s, Ints, Space
+
+# For soft shares, in logarithms of odds: a lead that leaves no doubt, and the longest step.
+CERTAIN, LONGEST_STEP = 50, 3
+NEWTON_STEPS, NEAR_ENOUGH = 20, 1e-6
 
 Score = Callable[[Floats], float]
 """The objective, from the cost that each row is judged by."""
@@ -38,6 +45,28 @@ class Budget:
             displaced[is_new] = values[best[is_new[best]]].min(initial=np.inf)
         return np.maximum(displaced - values, 0)
 
+    def soft_shares(self, scores: Floats, is_new: Bools) -> Floats:
+        """`best`, smoothed: how much of each option is taken. A score is a logarithm of odds."""
+        shares = _adding_up_to(self.total, scores)
+        if self.new < self.total and shares[is_new].sum() > self.new:
+            shares[is_new] = _adding_up_to(self.new, scores[is_new])
+            shares[~is_new] = _adding_up_to(self.total - self.new, scores[~is_new])
+        return shares
+
+
+def _adding_up_to(count: int, scores: Floats) -> Floats:
+    """Logistic shares of the `scores` that total `count`, by Newton's method."""
+    if not 0 < count < len(scores):
+        return np.full(len(scores), float(count > 0))
+    odds = np.exp(np.clip(np.partition(scores, -count)[-count] - scores, -CERTAIN, CERTAIN))
+    for _ in range(NEWTON_STEPS):
+        shares = 1 / (1 + odds)
+        if abs(excess := shares.sum() - count) < NEAR_ENOUGH * count:
+            break
+        step = excess / max(float(shares @ (1 - shares)), NEAR_ENOUGH)
+        odds *= math.exp(max(-LONGEST_STEP, min(LONGEST_STEP, step)))
+    return shares
+
 
 @dataclass(frozen=True)
 class Choice:
@@ -52,8 +81,11 @@ class Choice:
 
     @cached_property
     def options(self) -> Ints:
-        n_candidates = self.task.space.sites.n_candidates if self.p else 0
-        return np.concatenate([np.arange(n_candidates), self.task.rules.closable])
+        return np.concatenate([np.arange(self.n_new_options), self.task.rules.closable])
+
+    @property
+    def n_new_options(self) -> int:
+        return self.task.space.sites.n_candidates if self.p else 0
 
     @cached_property
     def kept(self) -> Ints:
@@ -83,13 +115,22 @@ class Choice:
     @property
     def max_cost(self) -> float:
         """The rule, allowing for rounding."""
-        return self.task.rules.max_cost * (1 + 4 * ROUNDING)
+        return self.task.rules.max_cost * WITHIN
 
     def is_new(self, options: Ints) -> Bools:
         return ~np.isin(options, self.task.space.sites.existing)
 
     def taken_by(self, plan: Plan) -> Ints:
         return np.concatenate([np.setdiff1d(self.task.rules.closable, plan.closed), plan.sites])
+
+    def draw_sites(self, chances: Floats, count: int, random: Generator) -> Ints:
+        """The cheapest candidates of up to `count` different rows, drawn with these `chances`."""
+        cheapest = self.task.cheapest.centre
+        rows = np.flatnonzero((chances > 0) & (cheapest != NO_CENTRE))
+        if len(rows) > count:
+            waits = random.exponential(size=len(rows)) / chances[rows]
+            rows = rows[np.argpartition(waits, count)[:count]]
+        return np.unique(cheapest[rows]).astype(np.int64)
 
     def plan(self, taken: Iterable[int], score: Score) -> Plan:
         """Open these options. What they leave of the budget keeps existing sites open.

@@ -5,6 +5,7 @@ A solve makes thousands of small ones, for which SciPy's checks cost more than t
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -36,6 +37,12 @@ class Sets:
         first = np.zeros(len(sizes) + 1, np.int32)
         np.cumsum(sizes, out=first[1:])
         return cls(first, np.empty(first[-1], np.int32), n_items)
+
+    @classmethod
+    def joined(cls, sets: Sequence[Int32s] | Sequence[Ints], n_items: int) -> Sets:
+        joined = cls.blank(np.array([len(some) for some in sets], np.int64), n_items)
+        np.concatenate([joined.members[:0], *sets], out=joined.members)
+        return joined
 
     def __len__(self) -> int:
         return len(self.first) - 1
@@ -76,10 +83,10 @@ class Sets:
         _add_up(self.first, self.members, values, totals)
         return totals
 
-    def as_matrix(self) -> csr_array:
+    def as_matrix(self, values: Floats | None = None) -> csr_array:
         from scipy.sparse import csr_array
 
-        entries = np.ones(len(self.members)), self.members, self.first
+        entries = np.ones(len(self.members)) if values is None else values, self.members, self.first
         return csr_array(entries, shape=(len(self), self.n_items))
 
 

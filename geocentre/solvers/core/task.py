@@ -9,8 +9,10 @@ import numpy as np
 
 from geocentre.compiled import kernel
 from geocentre.solvers.core.clock import Reason
+from geocentre.solvers.core.limits import Limits
 from geocentre.solvers.core.rules import Rules
-from geocentre.space import ROUNDING, Assignment, Floats, Int32s, Ints, Space, weighted
+from geocentre.solvers.core.tolerances import FREE_GAP, FREE_WITHIN, GAP, GAP_USED, WITHIN
+from geocentre.space import Assignment, Floats, Int32s, Ints, Space, weighted
 
 NO_ROWS = np.empty(0, np.int64)
 # A radius that any trip is within, if there is a way at all.
@@ -73,13 +75,14 @@ class Task:
     space: Space
     weights: Floats
     rules: Rules = field(default_factory=Rules, kw_only=True)
+    limits: Limits = field(default_factory=Limits, kw_only=True)
     _nearest: dict[str, Assignment] = field(default_factory=dict, kw_only=True, repr=False)
     """What depends on the space alone, shared with copies under other weights or rules."""
 
     @property
     def tolerance(self) -> float:
         """The largest gap that counts as none."""
-        return 1e-6 if self.space.continuum else 1e-9
+        return FREE_GAP if self.space.continuum else GAP
 
     @property
     def n_fixed(self) -> int:
@@ -160,8 +163,12 @@ class Bracket:
     def figures(self) -> tuple[float, float]:
         return self.plan.objective, self.bound.value
 
+    @property
+    def gap(self) -> float:
+        return 1 - self.bound.value / self.plan.objective if self.plan.objective else 0.0
+
     def is_closed(self, tolerance: float) -> bool:
-        return self.bound.value >= self.plan.objective * (1 - 0.999 * tolerance)
+        return self.bound.value >= self.plan.objective * (1 - GAP_USED * tolerance)
 
 
 def with_shared_bounds(answers: list[Answer]) -> list[Answer]:
@@ -175,7 +182,7 @@ def with_shared_bounds(answers: list[Answer]) -> list[Answer]:
 
 def with_rounding(task: Task, radius: float) -> float:
     """The largest cost that counts as within `radius`, allowing for rounding."""
-    return radius * (1 + (1e-7 if task.space.continuum else 4 * ROUNDING))
+    return radius * (FREE_WITHIN if task.space.continuum else WITHIN)
 
 
 def worst_of_each(weights: Floats, assignment: Assignment, n_centres: int) -> tuple[Ints, Floats]:
