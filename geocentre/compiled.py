@@ -68,8 +68,10 @@ def _with_private_parts(function: Callable[..., Any]) -> Any:
     from numba.core.cpu import CPUTargetOptions
 
     _watch_compilations()
-    lean = {"no_cfunc_wrapper": True} if hasattr(CPUTargetOptions, "no_cfunc_wrapper") else {}
-    dispatcher: Any = numba.njit(**OPTIONS, **lean)(function)
+    options = dict(OPTIONS)
+    if hasattr(CPUTargetOptions, "no_cfunc_wrapper"):
+        options["no_cfunc_wrapper"] = True
+    dispatcher: Any = numba.njit(**options)(function)
     with suppress(RuntimeError):  # Raised if no folder for a cache can be written.
         if not hasattr(dispatcher, "_cache"):
             raise AttributeError("_cache")

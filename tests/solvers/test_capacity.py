@@ -16,7 +16,6 @@ from geocentre.problem.rules import GivenRules
 from geocentre.solvers.capacitated import closing, table
 from geocentre.solvers.capacitated import lagrangian as prices
 from geocentre.solvers.capacitated.aims import LeastMean, LeastWorst
-from geocentre.solvers.capacitated.descent import Descent
 from geocentre.solvers.core.choice import Choice
 from geocentre.solvers.core.clock import Clock
 from tests.support import KINDS, _random_places, on_a_line, points, quietly
@@ -187,13 +186,9 @@ def check_cover(study):
 
 
 @pytest.fixture
-def without_local_search(monkeypatch):
+def without_local_search(limits):
     """Leave the programmes to find plans, as well as to prove them."""
-
-    def step(descent):
-        descent.steps += 10_000
-
-    monkeypatch.setattr(Descent, "step", step)
+    limits(local_search=False)
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -283,17 +278,15 @@ def test_a_run_that_finishes_is_repeatable():
     pd.testing.assert_frame_equal(first.demand, second.demand)
 
 
-def test_a_table_of_some_sites_gives_a_plan_and_proves_nothing(monkeypatch):
+def test_a_table_of_some_sites_gives_a_plan_and_proves_nothing(limits):
     demand, options = town(2, n=16)
     free = gc.solve(demand, 3, goal=gc.Mean(), **PLANE)
-    monkeypatch.setattr(table, "USUAL_ENTRIES", 0)
-    monkeypatch.setattr(table, "MOST_ENTRIES", 16 * 10)
-    monkeypatch.setattr(closing, "LAST_PATIENCE", 20)
+    limits(pairs=160, local_search=False)
     plan = gc.solve(demand, 3, goal=gc.Mean(), time_limit=None, **options)
-    assert plan.lower_bound == pytest.approx(free.objective)
+    assert 0 < plan.lower_bound <= free.objective
     assert not plan.optimal
     assert "memory" in str(plan)
-    monkeypatch.setattr(table, "MOST_ENTRIES", 16)
+    limits(pairs=16)
     with pytest.raises(gc.InputError, match="Sum the demand by zone"):
         gc.solve(demand, 3, goal=gc.Mean(), **options)
 

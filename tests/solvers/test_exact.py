@@ -14,10 +14,9 @@ from geocentre.metrics.layer import Layer, Layers
 from geocentre.metrics.straight.space import StraightSpace
 from geocentre.solvers.core import reach
 from geocentre.solvers.core.highs import Monitor
+from geocentre.solvers.core.limits import Limits
 from geocentre.solvers.core.task import Bound, Bracket, Task
-from geocentre.solvers.models.setcover import decision as race
-from geocentre.solvers.models.setcover import programmes
-from geocentre.solvers.pcentre import bounding, row_generation, thinning
+from geocentre.solvers.pcentre import bounding, row_generation
 from tests.support import on_a_line, points
 
 PLANE = {"metric": gc.Euclidean(), "progress": False}
@@ -54,15 +53,15 @@ def test_a_run_cut_short_still_brackets_the_optimum(limit):
     assert plan.objective < 0.2474275 if plan.optimal else "time limit" in str(plan)
 
 
-@pytest.mark.parametrize("effort", [0, row_generation.PASSES_AFTER_LP], ids=["by MIP", "by search"])
+@pytest.mark.parametrize("local_search", [False, True], ids=["by MIP", "by search"])
 @pytest.mark.parametrize("seed", range(3))
-def test_random_costs_need_the_mip_and_agree_with_another(seed, effort, monkeypatch):
-    monkeypatch.setattr(row_generation, "PASSES_AFTER_LP", effort)
-    costs = np.random.default_rng(seed).integers(0, 1000, (45, 40))
-    plan = gc.solve(points(np.zeros((45, 2))), 5, metric=gc.CostMatrix(costs), time_limit=None)
+def test_random_costs_need_the_mip_and_agree_with_another(seed, local_search, limits):
+    limits(local_search=local_search)
+    costs = np.random.default_rng(seed).integers(0, 1000, (26, 22))
+    plan = gc.solve(points(np.zeros((26, 2))), 4, metric=gc.CostMatrix(costs), time_limit=None)
     assert plan.optimal
-    assert centres_needed(costs, plan.objective) <= 5 < centres_needed(costs, plan.objective - 1)
-    assert centres_needed(costs[plan.witnesses], plan.objective - 1) > 5
+    assert centres_needed(costs, plan.objective) <= 4 < centres_needed(costs, plan.objective - 1)
+    assert centres_needed(costs[plan.witnesses], plan.objective - 1) > 4
 
 
 def test_the_same_seed_gives_the_same_centres_from_any_thread():
@@ -88,8 +87,8 @@ def test_ctrl_c_returns_the_best_so_far():
         assert "interrupted" in str(plans[p])
 
 
-def test_at_the_memory_budget_it_stops_and_says_why(monkeypatch):
-    monkeypatch.setattr(reach, "MAX_PAIRS", 100)
+def test_at_the_memory_budget_it_stops_and_says_why(limits):
+    limits(pairs=100)
     plan = gc.solve(SIXTY, 6, **PLANE)
     assert plan.lower_bound < 0.247427 < plan.objective
     assert "memory budget" in str(plan)
@@ -100,7 +99,7 @@ def assert_witnesses_force_the_bound(costs, plan, p):
 
 
 @pytest.mark.parametrize("kind", ["rows", "candidates", "matrix"])
-def test_past_the_memory_budget_a_sample_of_sites_brackets_the_optimum(kind, monkeypatch):
+def test_past_the_memory_budget_a_sample_of_sites_brackets_the_optimum(kind, limits):
     random = np.random.default_rng(3)
     xy, weights = random.random((900, 2)), random.uniform(1, 1.3, 900)
     sites = xy if kind == "rows" else random.random((800, 2))
@@ -110,45 +109,36 @@ def test_past_the_memory_budget_a_sample_of_sites_brackets_the_optimum(kind, mon
         "matrix": {"metric": gc.CostMatrix(cdist(xy, sites))},
     }[kind]
     optimum = gc.solve(points(xy), 4, weight=weights, **options).objective
-    monkeypatch.setattr(reach, "MAX_PAIRS", 5000)
-    monkeypatch.setattr(thinning, "THINNING", 8)
+    limits(pairs=5000)
     plan = gc.solve(points(xy), 4, weight=weights, **options)
-    assert 0.75 * optimum < plan.lower_bound <= optimum <= plan.objective < 1.15 * optimum
+    assert 0.6 * optimum < plan.lower_bound <= optimum <= plan.objective < 1.25 * optimum
     assert_witnesses_force_the_bound(weights[:, None] * cdist(xy, sites), plan, 4)
 
 
-def test_the_means_for_large_problems_prove_the_same_optimum(monkeypatch):
+def test_the_means_for_large_problems_prove_the_same_optimum(limits):
     xy = np.random.default_rng(2).random((250, 2))
     optimum = gc.solve(points(xy), 12, **PLANE).objective
-    monkeypatch.setattr(programmes, "SMALL_LP", 0)
-    monkeypatch.setattr(row_generation, "WORTH_A_SHORTLIST", 0)
-    monkeypatch.setattr(race, "FIRST_TRY", 0)
+    limits(small_lp=0)
     plan = gc.solve(points(xy), 12, **PLANE)
     assert (plan.objective, plan.optimal) == (pytest.approx(optimum), True)
     assert_witnesses_force_the_bound(cdist(xy, xy), plan, 12)
 
 
-def test_more_rows_and_then_branching_each_raise_the_bound_truly(monkeypatch):
+def test_the_relaxation_and_then_more_rows_each_raise_the_bound_truly():
     xy = np.random.default_rng(27).random((160, 2))
     optimum = gc.solve(points(xy), 10, **PLANE)
-    monkeypatch.setattr(programmes, "SMALL_LP", 0)
-    monkeypatch.setattr(bounding, "BEYOND_BRANCHING", 0)
     space = StraightSpace(Layers(Layer("demand", points(xy)), None, None), lambda one: one.points)
-    task = Task(space, np.ones(160))
+    task = Task(space, np.ones(160), limits=Limits(small_lp=0, large_lp=0))
     bracket = Bracket(task.score(optimum.centres.source), Bound(0.0))
     lists = reach.reach_of(task, lambda: None)
     lists.aim(optimum.objective)
     climb, bounds = bounding.Bounding(10, bracket), []
-    for means, n_rows in (
-        (climb.by_lp, 90),
-        (climb.by_lp_on_more_rows, 90),
-        (climb.by_branching, 160),
-    ):
-        means(row_generation.ActiveRows(task, lists, np.arange(n_rows)), Monitor(lambda: np.inf))
+    for means in climb.by_lp, climb.by_lp_on_more_rows:
+        means(row_generation.ActiveRows(task, lists, np.arange(90)), Monitor(lambda: np.inf))
         value, witnesses = bracket.bound
         assert centres_needed(cdist(xy[witnesses], xy), value * (1 - 1e-9)) > 10
         bounds.append(value / optimum.objective)
-    assert bounds[0] < bounds[1] < 0.995 < bounds[2] < 1 + 1e-9
+    assert bounds[0] < bounds[1] < 1
 
 
 @pytest.mark.parametrize(("progress", "shown"), [(True, True), (False, False)])

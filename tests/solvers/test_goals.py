@@ -8,9 +8,6 @@ import pandas as pd
 import pytest
 
 import geocentre as gc
-from geocentre.solvers.coverage import stages
-from geocentre.solvers.models.maxcover import search
-from geocentre.solvers.pcentre import mandatory_rows
 from tests.support import KINDS, _random_places, quietly
 
 
@@ -143,21 +140,16 @@ def test_with_no_time_whatever_is_claimed_is_still_true(goal):
 
 
 @pytest.mark.parametrize("goal", GOALS)
-def test_prices_and_annealing_agree_with_enumeration(goal, monkeypatch):
-    monkeypatch.setattr(search, "TINY_PROGRAMME", 0)
-    monkeypatch.setattr(search, "LEAST_WORK", 1e4)
+def test_prices_and_annealing_agree_with_enumeration(goal, limits):
+    limits(tiny_programme=0)
     for seed, kind in enumerate(KINDS):
         case = Case(kind, seed, n_rows=30, n_new=12)
         assert case.check(case.goal(goal)), kind
 
 
 @pytest.mark.parametrize("goal", ["percentile", "within"])
-def test_bounds_from_groups_of_sites_are_true(goal, monkeypatch):
-    monkeypatch.setattr(stages, "FIRST_SAMPLE", 1)
-    monkeypatch.setattr(stages, "STAGES_AT_FULL_SIZE", 1)
-    monkeypatch.setattr(stages.StagedSearch, "_room", lambda *_: 10)
-    monkeypatch.setattr(stages, "LEAP", 0)
-    monkeypatch.setattr(mandatory_rows, "MAX_PAIRS", 30 * 14 - 1)
+def test_bounds_from_groups_of_sites_are_true(goal, limits):
+    limits(pairs=120, first_sample=2, local_search=False)
     cases = [Case(kind, seed, n_rows=30, n_new=14) for kind in KINDS for seed in range(2)]
     assert sum(case.check(case.goal(goal)) for case in cases) < len(cases)
 
@@ -213,9 +205,8 @@ def test_a_plan_that_meets_a_share_exactly_is_never_ruled_out(seed):
     assert most.share_within(1) >= 0.99 * (1 - 1e-12)
 
 
-def test_a_share_too_large_to_list_gets_a_plan_that_meets_it_and_a_bound(monkeypatch):
-    monkeypatch.setattr(mandatory_rows, "MAX_PAIRS", 100_000)
-    monkeypatch.setattr(stages, "STAGES_AT_FULL_SIZE", 1)
+def test_a_share_too_large_to_list_gets_a_plan_that_meets_it_and_a_bound(limits):
+    limits(pairs=100_000)
     places = geopandas.GeoSeries.from_xy(*np.random.default_rng(0).random((2, 3000)))
     plan = gc.cover(places, 0.2, share=0.8, metric=gc.Euclidean())
     assert plan.share_within(0.2) >= 0.8

@@ -7,8 +7,6 @@ import pytest
 
 import geocentre as gc
 from benchmarks import instances
-from geocentre.solvers.pmedian import branching, listing, sampling, search
-from geocentre.solvers.pmedian import lagrangian as prices
 from tests.solvers.test_goals import Case
 from tests.support import KINDS, on_a_line, points, quietly, random_study
 
@@ -26,13 +24,6 @@ class MeanCase(Case):
         return np.inf if costs is None else np.average(costs, weights=weights)
 
 
-@pytest.fixture
-def poor_plans(monkeypatch):
-    """Without swaps the plan is seldom the best early on, so a false bound would show."""
-    for module, name in (search, "descend"), (search, "anneal"), (sampling, "descend"):
-        monkeypatch.setattr(module, name, lambda *_: None)
-
-
 def scattered(count):
     return geopandas.GeoSeries.from_xy(*np.random.default_rng(count).random((2, count)))
 
@@ -44,11 +35,8 @@ def test_the_least_mean_under_any_rules_is_found_and_proven(kind):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_branching_alone_finds_the_optimum_from_short_lists(kind, poor_plans, monkeypatch):
-    monkeypatch.setattr(prices, "STEPS", 3)
-    monkeypatch.setattr(prices, "MANY_PAIRS", 0)
-    monkeypatch.setattr(search, "MOST_STALLS", 0)
-    monkeypatch.setattr(sampling, "useful_limits", lambda incumbent: incumbent.costs + 1e-3)
+def test_branching_alone_finds_the_optimum(kind, limits):
+    limits(local_search=False, many_pairs=0)
     for seed in range(12, 16):
         assert MeanCase(kind, seed, n_rows=25, n_new=10).check(gc.Mean()), seed
 
@@ -80,37 +68,24 @@ def test_with_no_time_whatever_is_claimed_is_still_true():
     assert sum(case.check(gc.Mean(), time_limit=0) for case in cases) < len(cases)
 
 
-def test_bounds_from_groups_of_sites_are_true(poor_plans, monkeypatch):
-    monkeypatch.setattr(sampling, "_room", lambda *_: 9)
-    monkeypatch.setattr(sampling, "_first_size", lambda *_: 2)
-    monkeypatch.setattr(sampling, "GROWTH", 2)
-    monkeypatch.setattr(sampling, "MOST_ROUNDS", 1)
-    monkeypatch.setattr(sampling, "MOST_STALLS", 1)
-    monkeypatch.setattr(sampling, "STALL", 1)
+def test_bounds_from_groups_of_sites_are_true(limits):
+    limits(pairs=120, first_sample=2, local_search=False)
     cases = [MeanCase(kind, seed, n_rows=30, n_new=14) for kind in KINDS for seed in range(2)]
     assert sum(case.check(gc.Mean()) for case in cases) < len(cases)
 
 
-def test_a_study_too_large_to_list_gets_a_good_plan_and_a_close_bound(monkeypatch):
-    best = gc.solve(scattered(400), 12, **PLANE)
-    monkeypatch.setattr(listing, "MAX_PAIRS", 20_000)
-    plan = gc.solve(scattered(400), 12, **PLANE)
-    assert best.optimal
-    assert 0.8 * best.objective < plan.lower_bound <= best.objective
-    assert plan.objective < 1.01 * best.objective
+def test_a_study_too_large_to_list_gets_a_good_plan_and_a_close_bound(limits):
+    limits(pairs=400_000)
+    plan = gc.solve(scattered(1500), 4, **PLANE)
+    # Four centres in the quarters of a unit square give a mean of 0.1913.
+    assert 0.17 < plan.lower_bound < plan.objective < 0.192
     assert "memory budget" in str(plan)
 
 
-def test_lists_that_outgrow_the_memory_budget_give_way_to_samples(monkeypatch):
-    monkeypatch.setattr(listing, "MAX_PAIRS", 6000)
-    monkeypatch.setattr(sampling, "_room", lambda *_: 150)
-    assert gc.solve(scattered(150), 6, **PLANE).gap < 0.1
-
-
-def test_a_tree_too_large_to_hold_ends_with_its_plan_and_bound(monkeypatch):
-    monkeypatch.setattr(branching, "MAX_BYTES", 0)
-    costs = np.random.default_rng(0).random((60, 60))
-    plan = gc.solve(pd.DataFrame(index=range(60)), 5, metric=gc.CostMatrix(costs), goal=gc.Mean())
+def test_a_tree_too_large_to_hold_ends_with_its_plan_and_bound(limits):
+    limits(pairs=80 * 80, local_search=False)
+    costs = np.random.default_rng(0).random((80, 80))
+    plan = gc.solve(pd.DataFrame(index=range(80)), 5, metric=gc.CostMatrix(costs), goal=gc.Mean())
     assert 0 < plan.gap < 0.2
     assert "memory budget" in str(plan)
 

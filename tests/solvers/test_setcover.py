@@ -7,18 +7,22 @@ from scipy.sparse import csr_array
 
 from geocentre.solvers.core.clock import Clock
 from geocentre.solvers.core.highs import Monitor
+from geocentre.solvers.core.limits import Limits
 from geocentre.solvers.core.prover import Prover
 from geocentre.solvers.core.sets import Sets
 from geocentre.solvers.models.setcover import programmes, proof
-from geocentre.solvers.models.setcover.decision import race
+from geocentre.solvers.models.setcover.decision import decide
 from geocentre.solvers.models.setcover.problem import SetCover, undominated_sets
 from geocentre.solvers.models.setcover.relaxation import LinearRelaxation
-from geocentre.solvers.models.setcover.tabu import TabuSearch
 
 
 def fewest(holds):
     sizes = range(1, len(holds) + 1)
     return next(k for k in sizes if any(np.any(some, 0).all() for some in combinations(holds, k)))
+
+
+def reduced(holds, **limits):
+    return SetCover.reduced(Sets.of(csr_array(holds)), Limits(**limits))
 
 
 def random_sets(seed):
@@ -41,7 +45,7 @@ def test_of_many_sets_just_those_within_no_other_are_kept():
 @pytest.mark.parametrize("seed", range(15))
 def test_reduction_search_and_proof_agree_with_enumeration(seed):
     holds = random_sets(seed)
-    problem, least = SetCover.reduced(Sets.of(csr_array(holds))), fewest(holds)
+    problem, least = reduced(holds), fewest(holds)
     assert fewest(holds[:, problem.rows]) == least
     monitor = Monitor(Clock(None).remaining)
     need = programmes.lp_dual_bound(problem, monitor)
@@ -49,9 +53,9 @@ def test_reduction_search_and_proof_agree_with_enumeration(seed):
     assert holds[problem.sets[programmes.solve_mip(problem, least, monitor)]].any(axis=0).all()
 
     for p in (least - 1, least):
-        search = TabuSearch(problem, p, np.full(len(problem.rows), -1), seed + 1)
+        groups, random = np.full(len(problem.rows), -1), np.random.default_rng(seed)
         with Prover(Clock(None)) as prover:
-            outcome = race(prover, problem, p, search, lambda need: None)
+            outcome = decide(problem, p, groups, prover, random, lambda need: None, insist=True)
         if p < least:
             assert outcome.count == least
         else:
@@ -59,12 +63,11 @@ def test_reduction_search_and_proof_agree_with_enumeration(seed):
             assert holds[problem.sets[outcome]].any(axis=0).all()
 
 
-@pytest.mark.parametrize("passes", [0, proof.PASSES_BEFORE_MIP], ids=["by MIP", "by search"])
+@pytest.mark.parametrize("local_search", [False, True], ids=["by MIP", "by search"])
 @pytest.mark.parametrize("seed", range(5))
-def test_a_proof_on_a_core_of_the_rows_agrees_with_enumeration(seed, passes, monkeypatch):
-    monkeypatch.setattr(proof, "PASSES_BEFORE_MIP", passes)
+def test_a_proof_on_a_core_of_the_rows_agrees_with_enumeration(seed, local_search):
     holds = random_sets(seed)
-    problem, least = SetCover.reduced(Sets.of(csr_array(holds))), fewest(holds)
+    problem, least = reduced(holds, local_search=local_search), fewest(holds)
     monitor, one_row = Monitor(Clock(None).remaining), np.array([0])
     cover = proof.settle(problem, least, one_row, monitor)
     assert len(cover) <= least
@@ -77,7 +80,7 @@ def test_prices_come_close_to_the_linear_programme_from_below():
     xy = np.random.default_rng(0).random((300, 2))
     holds = np.linalg.norm(xy[:, None] - xy, axis=2) < 0.15
     count = linprog(np.ones(300), -holds.astype(float), -np.ones(300)).fun
-    problem = SetCover.reduced(Sets.of(csr_array(holds)))
+    problem = reduced(holds)
     relaxation = LinearRelaxation(problem, np.zeros(len(problem.rows)))
     relaxation.compare_with(0.995 * count, Monitor(Clock(None).remaining))
     assert 0.995 * count < relaxation.fair_prices.sum() <= count * (1 + 1e-9)

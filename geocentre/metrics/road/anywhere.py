@@ -14,7 +14,7 @@ import numpy as np
 
 from geocentre.metrics.road.network import Network, Terminals
 from geocentre.metrics.road.stops import PART_WAY, Access, Stops
-from geocentre.space import Bools, Floats, Ints
+from geocentre.space import Bools, Floats, Ints, OverBudgetError
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -76,7 +76,7 @@ class Roadside:
             spares.append(radius - costs)
             ends.append(ends[-1] + len(near))
             if 3 * ends[-1] > max_entries:
-                raise MemoryError
+                raise OverBudgetError
         # What each row has to spare of its radius, at each node that reaches it.
         entries = np.concatenate(spares), np.concatenate(nodes), ends
         spare = csc_array(entries, shape=(network.n_nodes, len(rows))).tocsr()
@@ -87,7 +87,7 @@ class Roadside:
         pieces = pieces[runs_out]
         along = leaving.data[runs_out] / network.backward[pieces]
         if 3 * np.diff(spare.indptr)[network.starts[pieces]].sum() > max_entries:
-            raise MemoryError
+            raise OverBudgetError
 
         def reached(exits: Ints, exit_costs: Floats) -> csr_array:
             near = spare[exits]

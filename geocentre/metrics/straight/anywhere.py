@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from geocentre.compiled import kernel
-from geocentre.space import Floats, Int32s, Ints
+from geocentre.space import Floats, Int32s, Ints, OverBudgetError
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -50,7 +50,7 @@ class Surface:
             if count >= 0:
                 break
             if capacity >= max_entries:
-                raise MemoryError
+                raise OverBudgetError
             capacity = min(8 * capacity, max_entries)
         entries = np.ones(ends[count], bool), reached[: ends[count]], ends[: count + 1]
         return places[:count] + origin, csr_array(entries, shape=(count, len(rows)))

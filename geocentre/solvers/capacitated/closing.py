@@ -1,6 +1,5 @@
 """The search for plans on one thread, against the search for bounds on the other."""
 
-from concurrent.futures import wait
 from functools import partial
 
 import numpy as np
@@ -10,7 +9,10 @@ from geocentre.solvers.capacitated.descent import Descent
 from geocentre.solvers.capacitated.proof import Proof
 from geocentre.solvers.capacitated.table import Allocation
 from geocentre.solvers.core.clock import FINISHING_SHARE, Clock
+from geocentre.solvers.core.highs import Monitor
 from geocentre.solvers.core.prover import Prover
+from geocentre.solvers.core.race import Runner, race
+from geocentre.space import OverBudgetError
 
 # Steps without a gain: before programmes are tried, and before a search that nothing can prove
 # and no time limit will end gives up.
@@ -19,7 +21,7 @@ FREE_STEPS = 30  # taken for a first plan, whatever the clock says
 
 
 class GapClosing:
-    """Should both reach the optimum, the winner is the one that took less counted work."""
+    """A `Descent` and a `Proof` of one aim, and the best that either has found."""
 
     def __init__(self, aim: Aim, start: Allocation, bound: float, clock: Clock, seed: int) -> None:
         self._table, self._clock = aim.table, clock
@@ -55,8 +57,9 @@ class GapClosing:
                 self._race(prover)
             while self._winner is None and not proof.settles(descent.value):
                 if clock.limit == np.inf and descent.idle_steps > LAST_PATIENCE:
-                    raise MemoryError
+                    raise OverBudgetError
                 self._step()
+            self._winner = self._winner or descent
 
     def _race(self, prover: Prover) -> None:
         descent, proof = self._descent, self._proof
@@ -65,22 +68,23 @@ class GapClosing:
             self._step()
         if proof.settles(descent.value):
             return
-        job, head_start = prover.start(partial(proof.by_programmes, descent.best)), descent.steps
-        while not job.future.done():
-            if not proof.settles(descent.value):
-                self._step()
-            elif descent.found_at <= head_start + proof.work:
-                return
-            else:
-                wait([job.future], timeout=0.02)
-                self._clock.check()
-        for finished in pricing, job:
-            finished.future.result()  # Raises what the other thread did.
-        if proof.settles(proof.value):
-            while not proof.settles(descent.value) and descent.steps < head_start + proof.work:
-                self._step()
-            if not proof.settles(descent.value) or descent.found_at > head_start + proof.work:
-                self._winner = proof
+        best, head_start = descent.best, descent.steps
+
+        def prove(monitor: Monitor) -> Proof:
+            pricing.future.result()  # Raises what that did.
+            proof.by_programmes(best, monitor)
+            return proof
+
+        def has_finished() -> bool:
+            return proof.settles(descent.value)
+
+        def is_ahead(_: Monitor) -> bool:
+            steps = descent.found_at if has_finished() else descent.steps
+            return steps <= head_start + proof.work
+
+        runner = Runner(descent.step, has_finished, is_ahead)
+        if race(prover, prover.start(prove), runner, Proof.is_closed) and proof.is_closed():
+            self._winner = proof
 
     def _is_gaining(self) -> bool:
         descent = self._descent

@@ -7,8 +7,7 @@ from geocentre.solvers.capacitated.swaps import Swaps
 from geocentre.solvers.capacitated.table import Allocation, CostTable, Trial
 from geocentre.solvers.core.choice import Budget
 from geocentre.solvers.core.clock import Clock
-
-GAIN = 5e-10  # the least share of an objective that counts as one
+from geocentre.solvers.core.tolerances import LEAST_GAIN
 
 
 def first_allocation(
@@ -38,8 +37,10 @@ class Descent:
 
     def step(self) -> None:
         swaps = self._swaps
-        swaps.step()
         self.steps += 1
+        if not self._aim.table.choice.task.limits.local_search:
+            return
+        swaps.step()
         is_stuck = self.idle_steps % self._patience == 0
         if swaps.passes and self._keep_if_better(swaps.allocation):
             self._stride = min(0.25, 1.5 * self._stride)
@@ -52,13 +53,13 @@ class Descent:
     def _trial(self) -> Trial:
         if self.best is None:
             return self._aim.any_plan
-        stride = max(self._stride * (self.value - self._floor), 2 * GAIN * self.value)
+        stride = max(self._stride * (self.value - self._floor), 2 * LEAST_GAIN * self.value)
         return self._aim.trial(max(0.0, self.value - stride))
 
     def _keep_if_better(self, allocation: Allocation) -> bool:
         aim = self._aim
         if not aim.table.keeps_rules(allocation) or aim.value(allocation) >= self.value * (
-            1 - GAIN
+            1 - LEAST_GAIN
         ):
             return False
         self.best, self.value, self.found_at = allocation, aim.value(allocation), self.steps

@@ -8,7 +8,6 @@ Prices follow a subgradient with momentum, in steps that multiply, since weights
 orders of magnitude. Many sites are worth nearly the same, so each counts by a soft share.
 """
 
-import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -18,7 +17,8 @@ from geocentre.solvers.capacitated.knapsack import pack
 from geocentre.solvers.capacitated.table import Allocation, CostTable, Trial, loads_of
 from geocentre.solvers.core.choice import Budget
 from geocentre.solvers.core.highs import Monitor
-from geocentre.space import ROUNDING, Bools, Floats
+from geocentre.solvers.core.tolerances import GAP, safe_difference
+from geocentre.space import Bools, Floats
 
 # Between looks at every site, prices take this many steps among the sites of most worth.
 STEPS_IN_A_ROUND, CORE = 5, 500
@@ -35,7 +35,7 @@ class KnapsackBound(NamedTuple):
 
     def usable(self, table: CostTable, trial: Trial, ceiling: float) -> Bools:
         """The pairs that a plan which costs at most `ceiling` can use: reduced-cost fixing."""
-        slack = ceiling - self.bound + 1e-9 * self.prices.sum()
+        slack = ceiling - self.bound + GAP * self.prices.sum()
         usable = np.zeros(table.costs.shape, bool)
         for line in np.flatnonzero(self.reduced_costs <= slack):
             rows = np.flatnonzero(table.costs[line] <= trial.limits)
@@ -98,8 +98,8 @@ def _priced(table: CostTable, trial: Trial, prices: Floats) -> KnapsackBound:
     options = worth[n_kept:], table.is_new[n_kept:]
     taken = worth[:n_kept].sum() + worth[n_kept + trial.budget.best(*options)].sum()
     reduced_costs = np.concatenate([np.zeros(n_kept), trial.budget.reduced_costs(*options)])
-    bound = prices.sum() * (1 - ROUNDING) - taken * (1 + ROUNDING)
-    return KnapsackBound(float(bound), prices, reduced_costs, multipliers)
+    bound = safe_difference(prices.sum(), taken, len(prices))
+    return KnapsackBound(bound, prices, reduced_costs, multipliers)
 
 
 def _soft_shares(worth: Floats, is_new: Bools, budget: Budget, softness: float) -> Floats:
@@ -107,21 +107,4 @@ def _soft_shares(worth: Floats, is_new: Bools, budget: Budget, softness: float) 
     best = worth[budget.best(worth, is_new)]
     if not best.any():
         return np.zeros(len(worth))
-    scores = worth / (softness * best.mean())
-    shares = _adding_up_to(budget.total, scores)
-    if budget.new < budget.total and shares[is_new].sum() > budget.new:
-        shares[is_new] = _adding_up_to(budget.new, scores[is_new])
-        shares[~is_new] = _adding_up_to(budget.total - budget.new, scores[~is_new])
-    return shares
-
-
-def _adding_up_to(count: int, scores: Floats) -> Floats:
-    """Logistic shares of the `scores` that total `count`, by Newton's method."""
-    if not 0 < count < len(scores):
-        return np.full(len(scores), float(count > 0))
-    odds = np.exp(np.clip(np.sort(scores)[-count] - scores, -50, 50))
-    for _ in range(6):
-        shares = 1 / (1 + odds)
-        slope = max(float(shares @ (1 - shares)), 1e-9)
-        odds *= math.exp(max(-3, min(3, (shares.sum() - count) / slope)))
-    return shares
+    return budget.soft_shares(worth / (softness * best.mean()), is_new)

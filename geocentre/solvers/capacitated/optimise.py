@@ -8,7 +8,7 @@ import numpy as np
 
 from geocentre.solvers.capacitated.aims import Aim, LeastCount, LeastMean, LeastWorst
 from geocentre.solvers.capacitated.closing import GapClosing
-from geocentre.solvers.capacitated.descent import GAIN, first_allocation
+from geocentre.solvers.capacitated.descent import first_allocation
 from geocentre.solvers.capacitated.finishing import finish, without_idle
 from geocentre.solvers.capacitated.table import (
     WANTED,
@@ -22,8 +22,9 @@ from geocentre.solvers.capacitated.table import (
 )
 from geocentre.solvers.core.choice import Choice
 from geocentre.solvers.core.clock import Clock
-from geocentre.solvers.core.rules import UnmetRuleError
+from geocentre.solvers.core.rules import Rules, UnmetRuleError
 from geocentre.solvers.core.task import Answer, Bound, Plan, Task, UnservableError
+from geocentre.solvers.core.tolerances import LEAST_GAIN
 from geocentre.solvers.pcentre import methods, under_rules
 from geocentre.solvers.pcentre.finishing import first_guess
 from geocentre.solvers.pmedian import search as median
@@ -41,7 +42,9 @@ class NoPlanError(Exception):
 
 def without_capacity(choice: Choice, weights: Floats) -> Choice:
     task = choice.task
-    return Choice(Task(task.space, weights, rules=replace(task.rules, capacity=None)), choice.p)
+    return Choice(
+        replace(task, weights=weights, rules=replace(task.rules, capacity=None)), choice.p
+    )
 
 
 def least_worst(
@@ -88,7 +91,7 @@ def _least(
         taken, bound = choice.taken_by(free.plan), free.bound or Bound(0.0)
         known = [free.plan] if _fits(choice.task, free.plan) else []
     known = sorted([*known, *filter(None, [previous])], key=lambda plan: plan.objective)
-    if known and known[0] is not previous and bound.value >= known[0].objective * (1 - GAIN):
+    if known and known[0] is not previous and bound.value >= known[0].objective * (1 - LEAST_GAIN):
         return Answer(known[0], bound, stopped_by=clock.stopped_by)
 
     spare = roomiest(choice)
@@ -110,9 +113,7 @@ def fewest(task: Task, clock: Clock, seed: int) -> Answer:
         raise NoPlanError
     try:
         with clock.part(SHARE_FOR_RELAXING) as part:
-            free = methods.cover_all(
-                Task(task.space, task.weights), task.rules.max_cost, part, seed
-            )
+            free = methods.cover_all(replace(task, rules=Rules()), task.rules.max_cost, part, seed)
     except UnservableError:
         raise NoPlanError from None
     bound = max(free.bound or Bound(0.0), Bound(_count_by_room(choice)), key=lambda one: one.value)

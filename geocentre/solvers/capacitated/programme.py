@@ -11,13 +11,16 @@ import numpy as np
 
 from geocentre.solvers.capacitated.table import Allocation, CostTable, Trial
 from geocentre.solvers.core.highs import Monitor, programme, run_mip, set_options
+from geocentre.solvers.core.tolerances import (
+    GAP,
+    LOAD_LEEWAY,
+    LOAD_MARGIN,
+    LOAD_SCALE,
+    NEGLIGIBLE_LOAD,
+)
 from geocentre.space import Bools, Floats, Ints
 
-MAX_PAIRS = 150_000
-LEEWAY = 1e-5  # of a capacity: ten times HiGHS's tolerance
-NEGLIGIBLE = 1e-7  # of a capacity: a load that is left out
-# The cost to beat is scaled to this, beside which HiGHS's absolute tolerances are rounding errors.
-SCALE, MARGIN = 1e6, 1e-5
+MAX_PAIRS = 150_000  # HiGHS makes no headway on more.
 
 
 class BestAllocation(NamedTuple):
@@ -59,7 +62,7 @@ class Programme:
             overloaded = allocation.lines[self._table.overloads(allocation) > 0]
             if len(overloaded) == 0:
                 cost = self._trial.slopes @ self._table.trips(allocation)
-                if is_strict or status != Status.kOptimal or bound >= cost * (1 - 1e-10):
+                if is_strict or status != Status.kOptimal or bound >= cost * (1 - GAP / 10):
                     return BestAllocation(allocation, bound)
                 # Values that are only nearly whole have kept the bound just short of the plan.
                 highs.clearSolver()
@@ -71,7 +74,7 @@ class Programme:
                 self._cut_off(highs, line, self._rows[pairs[self._lines[pairs] == line]])
 
     def _unscaled(self, bound: float) -> float:
-        return self._ceiling * max(0.0, min(bound - MARGIN, SCALE)) / SCALE
+        return self._ceiling * max(0.0, min(bound - LOAD_MARGIN, LOAD_SCALE)) / LOAD_SCALE
 
     def _pose(self, monitor: Monitor) -> Any:
         from scipy.sparse import block_array, csr_array, eye_array
@@ -80,14 +83,14 @@ class Programme:
         n_sites, n_rows = table.costs.shape
         pairs, ones = np.arange(n_pairs), np.ones(n_pairs)
         shares = table.weights[self._rows] / table.capacity[self._lines]
-        shares[shares < NEGLIGIBLE] = 0
+        shares[shares < NEGLIGIBLE_LOAD] = 0
         serving = csr_array((ones, (self._rows, pairs)), shape=(n_rows, n_pairs))
         site_of = csr_array((ones, (pairs, self._lines)), shape=(n_pairs, n_sites))
         loading = csr_array((shares, (self._lines, pairs)), shape=(n_sites, n_pairs))
         counting = csr_array(np.array([np.arange(n_sites) >= table.n_kept, table.is_new], float))
         limits = [
             ([serving, None], np.ones(n_rows)),
-            ([-loading, eye_array(n_sites)], np.full(n_sites, -LEEWAY)),
+            ([-loading, eye_array(n_sites)], np.full(n_sites, -LOAD_LEEWAY)),
             ([-eye_array(n_pairs), site_of], np.zeros(n_pairs)),
             ([None, -counting], -np.array([budget.total, budget.new], float)),
         ]
@@ -97,12 +100,12 @@ class Programme:
         costs = np.zeros(n_pairs + n_sites)
         if self._ceiling:
             trips = self._trial.slopes[self._rows] * table.costs[self._lines, self._rows]
-            costs[:n_pairs] = np.minimum(trips / self._ceiling, 2) * SCALE
+            costs[:n_pairs] = np.minimum(trips / self._ceiling, 2) * LOAD_SCALE
         highs = programme(costs, columns, at_least, 1.0, len(costs), monitor)
         for row in range(n_rows):
             highs.changeRowBounds(row, 1.0, 1.0)
         if self._ceiling:
-            set_options(highs, objective_bound=SCALE * (1 + LEEWAY))
+            set_options(highs, objective_bound=LOAD_SCALE * (1 + LOAD_LEEWAY))
         return highs
 
     def _allocation(self, pairs: Ints) -> Allocation:
@@ -127,12 +130,12 @@ class Programme:
         if len(heavy) and room < 1:
             shares = light / light.sum()
             shares[heavy] = 1 - room
-            cuts.append((shares, room + (1 - room) * len(heavy) + LEEWAY))
+            cuts.append((shares, room + (1 - room) * len(heavy) + LOAD_LEEWAY))
         for line in np.flatnonzero(capacity <= capacity[overloaded]).tolist():
             for shares, most in cuts:
                 self._limit(highs, line, shares, most)
 
     def _limit(self, highs: Any, line: int, shares: Floats, most: float) -> None:
         pairs = np.arange(*np.searchsorted(self._lines, [line, line + 1]), dtype=np.int32)
-        pairs = pairs[shares[self._rows[pairs]] >= NEGLIGIBLE]
+        pairs = pairs[shares[self._rows[pairs]] >= NEGLIGIBLE_LOAD]
         highs.addRow(-np.inf, most, len(pairs), pairs, shares[self._rows[pairs]])

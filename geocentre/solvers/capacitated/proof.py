@@ -6,11 +6,11 @@ As in Kramer, Iori and Vidal (2020), a stepped objective is found by testing one
 import numpy as np
 
 from geocentre.solvers.capacitated.aims import Aim, Stepped
-from geocentre.solvers.capacitated.descent import GAIN
 from geocentre.solvers.capacitated.lagrangian import KnapsackBound, ascend, prices_under
 from geocentre.solvers.capacitated.programme import MAX_PAIRS, BestAllocation, Programme
 from geocentre.solvers.capacitated.table import Allocation, Trial
 from geocentre.solvers.core.highs import Monitor
+from geocentre.solvers.core.tolerances import LEAST_GAIN
 
 ROUNDS = 60
 RESOLUTION = 2e-3  # of a level: prices bisect no finer
@@ -36,7 +36,10 @@ class Proof:
         return self._n_pairs * (1 + (self._monitor.nodes if self._monitor else 0) / 200)
 
     def settles(self, value: float) -> bool:
-        return self.bound >= value * (1 - GAIN)
+        return self.bound >= value * (1 - LEAST_GAIN)
+
+    def is_closed(self) -> bool:
+        return self.settles(self.value)
 
     def by_prices(self, known: Allocation | None, monitor: Monitor) -> None:
         aim = self._aim
@@ -65,7 +68,9 @@ class Proof:
                     self.bound = np.inf
             elif isinstance(aim, Stepped):
                 is_near = self.bound >= self.value * (1 - NEARLY)
-                level = self.value * (1 - GAIN / 2) if is_near else (self.bound + self.value) / 2
+                level = (
+                    self.value * (1 - LEAST_GAIN / 2) if is_near else (self.bound + self.value) / 2
+                )
                 if self._test(aim.trial(level), monitor).bound == np.inf:
                     self.bound = aim.around(level)[1]
             else:

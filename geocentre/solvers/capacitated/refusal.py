@@ -12,9 +12,10 @@ import numpy as np
 from geocentre.errors import InputError
 from geocentre.solvers.capacitated import optimise
 from geocentre.solvers.capacitated.table import (
-    USUAL_ENTRIES,
+    USUAL_SHARE,
     capacities,
     holds_everyone,
+    most_entries,
     roomiest,
     topped_up,
 )
@@ -120,7 +121,7 @@ def _heaviest_load(choice: Choice, plan: Plan, limit: float) -> float:
     task, weights = choice.task, choice.task.weights
     taken = topped_up(choice, choice.taken_by(plan), roomiest(choice)[: len(weights)])
     sites, rows = np.concatenate([choice.kept, taken]), np.flatnonzero(weights > 0)
-    if len(sites) * len(rows) > USUAL_ENTRIES:
+    if len(sites) * len(rows) > USUAL_SHARE * most_entries(task):
         return float(np.bincount(plan.assignment.centre + 1, weights).max())
     costs: Floats = np.column_stack([task.space.costs(site, rows) for site in sites])
     is_near, loads = (costs <= limit * (1 + 1e-12)) & (costs < np.inf), np.zeros(len(sites))

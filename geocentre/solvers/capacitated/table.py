@@ -9,14 +9,21 @@ import numpy as np
 from geocentre.errors import InputError
 from geocentre.solvers.core.choice import Budget, Choice
 from geocentre.solvers.core.clock import Clock
+from geocentre.solvers.core.listing import ask
 from geocentre.solvers.core.task import Plan, Task
 from geocentre.space import NO_CENTRE, ROUNDING, Bools, Floats, Int32s, Ints
 
 ANY_COST = float(np.finfo(float).max)
-# The costs that a table holds, and the most that it may where the centres alone need more.
-USUAL_ENTRIES, MOST_ENTRIES = 25_000_000, 100_000_000
-SHARE_OF_TIME = 0.5
+# A table usually takes this share of the memory budget, since the search passes over it often. It
+# takes more, up to all, to hold this many sites for each that a first plan needs.
+USUAL_SHARE, SITES_FOR_ONE = 0.28, 3
+SHARE_OF_TIME = 0.5  # Of the time left, the most that filling it may take.
+ENTRIES_OFF_THE_CLOCK = 10_000  # A small study gets its whole table however short the time limit.
 WANTED = "keeps every centre within its capacity"
+
+
+def most_entries(task: Task) -> int:
+    return task.limits.memory // np.dtype(float).itemsize
 
 
 def capacities(task: Task) -> Floats:
@@ -82,7 +89,7 @@ class CostTable:
         task = choice.task
         rows, room = np.flatnonzero(task.weights > 0), capacities(task)
         needed = dict.fromkeys([*choice.kept, *task.rules.closable, *wanted])
-        if len(needed) * len(rows) > MOST_ENTRIES:
+        if len(needed) * len(rows) > most_entries(task):
             raise InputError(
                 f"capacity needs the cost from each of {len(needed):,} sites to each of "
                 f"{len(rows):,} places, which is more than its memory budget holds. Sum the demand "
@@ -90,16 +97,23 @@ class CostTable:
             )
         others = np.setdiff1d(choice.options, list(needed))
         others = np.random.default_rng(seed).permutation(others[room[others] > 0])
-        size = np.clip(3 * len(needed) * len(rows), USUAL_ENTRIES, MOST_ENTRIES) // len(rows)
+        most = most_entries(task) // len(rows)
+        size = int(np.clip(SITES_FOR_ONE * len(needed), USUAL_SHARE * most, most))
         sites = np.array([*needed, *others[: size - len(needed)]], np.int64)
         costs, count = np.empty((len(sites), len(rows))), 0
         weights, max_cost = task.weights[rows], choice.max_cost
+
+        def line_of(site: int) -> Floats:
+            cost = task.space.costs(site, rows, max_cost)
+            return np.where((cost <= max_cost) & (weights <= room[site]), cost, np.inf)
+
+        def check() -> None:
+            if count >= len(needed) and count * len(rows) > ENTRIES_OFF_THE_CLOCK:
+                part.check()
+
         with clock.part(SHARE_OF_TIME) as part, part.anytime():
-            for site in sites:
-                if count >= len(needed) and count * len(rows) > 10_000:
-                    part.check()
-                cost = task.space.costs(site, rows, max_cost)
-                costs[count] = np.where((cost <= max_cost) & (weights <= room[site]), cost, np.inf)
+            for line in ask(task, line_of, sites.tolist(), check):
+                costs[count] = line
                 count += 1
         if count < len(needed):
             raise part.gave_up(WANTED)

@@ -6,6 +6,7 @@ from enum import IntEnum
 import numpy as np
 
 from geocentre.solvers.core.task import ANY_DISTANCE
+from geocentre.solvers.core.tolerances import LEAST_GAIN
 
 
 class Effort(IntEnum):
@@ -19,7 +20,7 @@ Attempt = Callable[[float, Effort], tuple[float, float]]
 
 # Trials of each effort go on until the range is this share of its top.
 RESOLUTION = {Effort.QUICK: 0.008, Effort.THOROUGH: 0.004, Effort.UNTIL_PROVEN: 0.004}
-JUST_BELOW = 1 - 5e-10
+JUST_BELOW = 1 - LEAST_GAIN
 
 
 class Bisection:

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from enum import Enum
 
 from geocentre.compiled import seconds_compiling
+from geocentre.space import OverBudgetError
 
 FINISHING_SHARE = 0.04  # of the time limit, kept for the finishing touches
 
@@ -109,7 +110,7 @@ class Clock:
             self.stopped_by = Reason.INTERRUPT
         except OutOfTimeError:
             self.stopped_by = self.stopped_by or Reason.TIME
-        except MemoryError:
+        except (OverBudgetError, MemoryError):
             self.stopped_by = self.stopped_by or Reason.MEMORY
         finally:
             self._held_back = 0.0

@@ -13,14 +13,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geocentre.solvers.core import site_lists
+from geocentre.solvers.core.listing import ask
 from geocentre.solvers.core.sets import Sets
 from geocentre.solvers.core.site_lists import Lists, ListStore, SiteClasses
 from geocentre.solvers.core.task import Task
-from geocentre.space import ROUNDING, Floats, Int32s, Ints
-from geocentre.threads import on_two_threads
+from geocentre.solvers.core.tolerances import LISTED
+from geocentre.space import ROUNDING, Floats, Int32s, Ints, OverBudgetError
 
-# The memory budget: how many (row, site) pairs the active rows may list, at 12 bytes each.
-MAX_PAIRS = 60_000_000
+# Lists are cut down once the limit has fallen to this share of what they were listed for.
+WORTH_TRIMMING = 0.93
+WELL_PAST = 1.001  # a factor on a limit, for places that meet it only to within their rounding
+NEARLY_FULL = 0.9  # of the budget: lists that a trim leaves longer would soon need another
 
 
 class Reach(Protocol):
@@ -60,43 +63,39 @@ class ListedReach:
         self._classes: SiteClasses | None = None
 
     def frozen(self, rows: Ints) -> Reach:
-        self._lists_of(rows)
+        self.lists_of(rows)
         return copy.copy(self)
 
     def aim(self, limit: float) -> None:
-        limit *= 1 + 10 * ROUNDING
+        limit *= LISTED
         if limit > self._limit * (1 + ROUNDING):
             self._store, self._trimmed_at = ListStore(len(self._task.weights)), limit
         self._limit = limit
-        if limit < 0.93 * self._trimmed_at:
+        if limit < WORTH_TRIMMING * self._trimmed_at:
             self._trim()
 
     def options(self, rows: Ints, value: float) -> tuple[NDArray[Any], Sets]:
         classes = self._classes
         if classes is None or not classes.leads_to(rows, value):
             classes = SiteClasses.of_no_rows(self._task.space.sites.n_candidates, value)
-        lists = self._lists_of(rows[len(classes.rows) :])
+        lists = self.lists_of(rows[len(classes.rows) :])
         self._classes = classes = classes.refined(rows, lists)
         return classes.first_sites, classes.rows_served
-
-    def among(self, sites: Ints, rows: Ints, value: float) -> Sets:
-        """For each of `rows`, the positions in `sites` of those that serve it within `value`."""
-        return self._lists_of(rows).among(sites, self._task.space.sites.n_candidates, value)
 
     def site_of(self, option: Any) -> int:
         return int(option)
 
     def next_value(self, rows: Ints, value: float) -> float:
-        starts, ends, _, values = self._lists_of(rows)
+        starts, ends, _, values = self.lists_of(rows)
         return site_lists.least_above(starts, ends, values, value, self._limit)
 
     def assign(self, rows: Ints, sites: Ints) -> Ints:
         order, best = np.argsort(sites), np.zeros(len(rows), np.int64)
-        site_lists.find_cheapest(*self._lists_of(rows), sites[order].astype(np.int32), best)
+        site_lists.find_cheapest(*self.lists_of(rows), sites[order].astype(np.int32), best)
         return order[best]
 
     def one_centre(self, rows: Ints, limit: float) -> tuple[int, float]:
-        lists = self._lists_of(rows)
+        lists = self.lists_of(rows)
         shortest = (lists.ends - lists.starts).argmin()
         span = slice(lists.starts[shortest], lists.ends[shortest])
         sites, worst = lists.sites[span].copy(), lists.values[span].copy()
@@ -104,28 +103,17 @@ class ListedReach:
         best = worst[:count].argmin()
         return int(sites[best]), float(worst[best])
 
-    def _lists_of(self, rows: Ints) -> Lists:
-        missing = list(dict.fromkeys(rows[~self._store.is_listed[rows]].tolist()))
-        for start in range(0, len(missing), 8):
-            self._check()
-            self._fetch(missing[start : start + 8])
-            if self._store.n_pairs > MAX_PAIRS:
+    def lists_of(self, rows: Ints) -> Lists:
+        task, missing = self._task, list(dict.fromkeys(rows[~self._store.is_listed[rows]].tolist()))
+        for row, line in zip(missing, ask(task, self._list_of, missing, self._check), strict=True):
+            self._store.add(row, *line)
+            if self._store.n_pairs > task.limits.pairs:
                 if self._limit < self._trimmed_at:
                     self._trim()
-                if self._store.n_pairs > 0.9 * MAX_PAIRS:
-                    self._store = ListStore(len(self._task.weights))
-                    raise MemoryError
+                if self._store.n_pairs > NEARLY_FULL * task.limits.pairs:
+                    self._store = ListStore(len(task.weights))
+                    raise OverBudgetError
         return self._store.of(rows)
-
-    def _fetch(self, rows: list[int]) -> None:
-        found: dict[int, tuple[Int32s, Floats]] = {}
-        on_two_threads(
-            lambda part: found.update((row, self._list_of(row)) for row in rows[part]),
-            len(rows),
-            size=self._task.space.query_size,
-        )
-        for row in rows:
-            self._store.add(row, *found[row])
 
     def _list_of(self, row: int) -> tuple[Int32s, Floats]:
         weight = self._task.weights[row]
@@ -152,7 +140,8 @@ class FreeReach:
         self._limit = limit
 
     def options(self, rows: Ints, value: float) -> tuple[NDArray[Any], Sets]:
-        places, reached = self._continuum.places(rows, value / self._task.weights[rows], MAX_PAIRS)
+        radii, budget = value / self._task.weights[rows], self._task.limits.pairs
+        places, reached = self._continuum.places(rows, radii, budget)
         return places, Sets.of(reached)
 
     def site_of(self, option: Any) -> int:
@@ -162,7 +151,7 @@ class FreeReach:
         return value
 
     def assign(self, rows: Ints, sites: Ints) -> Ints:
-        farthest = 1.001 * self._limit / self._task.weights[rows].min()
+        farthest = WELL_PAST * self._limit / self._task.weights[rows].min()
         return np.argmin([self._task.space.costs(site, rows, farthest) for site in sites], axis=0)
 
     def one_centre(self, rows: Ints, limit: float) -> tuple[int, float]:

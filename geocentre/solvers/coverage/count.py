@@ -2,6 +2,7 @@
 
 import math
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
@@ -9,17 +10,21 @@ import numpy as np
 from geocentre.solvers.core.bisection import Bisection, Effort
 from geocentre.solvers.core.choice import Budget, Choice
 from geocentre.solvers.core.clock import FINISHING_SHARE, Clock
+from geocentre.solvers.core.groups import SiteGroups
 from geocentre.solvers.core.reach import reach_of
 from geocentre.solvers.core.task import Answer, Bound, Bracket, Plan, Task, with_rounding
 from geocentre.solvers.coverage.first_cover import first_cover
 from geocentre.solvers.coverage.matrix import CoverMatrix
-from geocentre.solvers.coverage.stages import StagedSearch
+from geocentre.solvers.coverage.search import CoverageSearch
 from geocentre.solvers.paper.recentre import Recentring
 from geocentre.solvers.pcentre.finishing import lower_mean
-from geocentre.space import ROUNDING, Floats, allowance, weight_beyond
+from geocentre.space import ROUNDING, Floats, OverBudgetError, allowance, weight_beyond
+
+# How far below the best count the first trial lies. Further sites improve a plan only a little.
+FIRST_STRIDE, LATER_STRIDE = 0.3, 0.03
 
 
-class CountSearch(StagedSearch):
+class CountSearch(CoverageSearch):
     """Its bracket counts centres. Of plans with one count, it keeps the one that covers most."""
 
     def __init__(self, task: Task, radius: float, share: float, clock: Clock, seed: int) -> None:
@@ -30,7 +35,7 @@ class CountSearch(StagedSearch):
         self._left_out = self.bracket.plan.objective
         count = len(self.bracket.plan.sites)
         self.bracket = Bracket(self.bracket.plan._replace(objective=count), Bound(min(1, count)))
-        self._stride = 0.3
+        self._stride = FIRST_STRIDE
 
     def answer(self, previous: Plan | None = None) -> Answer:
         with self.clock.anytime(hold_back=FINISHING_SHARE):
@@ -52,9 +57,12 @@ class CountSearch(StagedSearch):
         if self.choice.task.space.continuum is None:
             super().run()
             return
-        with suppress(MemoryError):
+        with suppress(OverBudgetError):
             super().run()
-        self.narrow(self.builder().of_anywhere(self._radius * (1 + ROUNDING)), Effort.UNTIL_PROVEN)
+        anywhere = CoverMatrix.of_anywhere(
+            self.choice, self.lister(), self._radius * (1 + ROUNDING)
+        )
+        self.narrow(anywhere, Effort.UNTIL_PROVEN)
 
     def score(self, costs: Floats) -> float:
         return weight_beyond(self.choice.task.weights, costs, self._within)
@@ -74,29 +82,35 @@ class CountSearch(StagedSearch):
         return self._within, self._within
 
     def narrow(self, matrix: CoverMatrix, effort: Effort) -> None:
-        if matrix.gives_bounds:
+        if matrix.is_complete:
             self._prove_by_counting(matrix)
         else:
             effort = min(effort, Effort.THOROUGH)
         attempt = cache(partial(self._attempt, matrix))
         count, bound = self.bracket.figures()
-        stride = self._stride if matrix.gives_plans else 0.1
-        Bisection(lambda trial, how: attempt(math.floor(trial), how), bound, count, stride).run(
-            effort
+        bisection = Bisection(
+            lambda trial, how: attempt(math.floor(trial), how), bound, count, self._stride
         )
-        self._stride = 0.03
-        if matrix.gives_plans and effort > Effort.QUICK:
+        bisection.run(effort)
+        self._stride = LATER_STRIDE
+        if effort > Effort.QUICK:
             count = len(self.bracket.plan.sites)
             self.cover(matrix, self._within, Effort.QUICK, budget=Budget(count, count))
+
+    def prove_by(self, groups: SiteGroups) -> None:
+        """Refute ever higher counts. The first that stands is the one to split the groups for."""
+        for count in range(int(self.bracket.bound.value), len(self.bracket.plan.sites)):
+            budget = Budget(count, count)
+            if groups.bound(np.zeros(1), 1, budget, self._allowance) <= self._allowance:
+                return
+            self.bracket.prove(Bound(count + 1))
 
     def _attempt(self, matrix: CoverMatrix, count: int, effort: Effort) -> tuple[float, float]:
         search = self.cover(matrix, self._within, effort, self._allowance, Budget(count, count))
         low = count + 1 if search.bound > self._allowance else 0
-        if matrix.gives_bounds:
+        if matrix.is_complete:
             self.bracket.prove(Bound(low))
-        if matrix.gives_plans:
-            return low, self.bracket.plan.objective
-        return low, count if search.value <= self._allowance else np.inf
+        return low, self.bracket.plan.objective
 
     def _prove_by_counting(self, matrix: CoverMatrix) -> None:
         """No sites cover more than the fullest would with no overlap."""
@@ -114,7 +128,7 @@ class CountSearch(StagedSearch):
                 is_covered = (plan.assignment.cost <= self._within) & (task.weights > 0)
                 if settled_for is not None and np.array_equal(is_covered, settled_for):
                     break
-                covered, settled_for = Task(task.space, is_covered.astype(float)), is_covered
+                covered, settled_for = replace(task, weights=is_covered.astype(float)), is_covered
                 bracket = Bracket(covered.score(plan.sites), Bound(0.0))
                 reach = reach_of(covered, self.clock.check)
                 Recentring(covered, reach, self.clock).settle(bracket, len(plan.sites))

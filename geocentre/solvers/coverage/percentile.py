@@ -11,19 +11,25 @@ import numpy as np
 from geocentre.solvers.core.bisection import Bisection, Effort
 from geocentre.solvers.core.choice import Choice
 from geocentre.solvers.core.clock import Clock
+from geocentre.solvers.core.groups import SiteGroups
 from geocentre.solvers.core.rules import UnmetRuleError
 from geocentre.solvers.core.task import ANY_DISTANCE, Answer, Bound, Plan
+from geocentre.solvers.core.tolerances import LISTED
 from geocentre.solvers.coverage.matrix import CoverMatrix
-from geocentre.solvers.coverage.stages import StagedSearch
+from geocentre.solvers.coverage.search import CoverageSearch
 from geocentre.solvers.pcentre.feasible import first_options
-from geocentre.space import ROUNDING, Floats, allowance, weighted_percentile
+from geocentre.space import Floats, allowance, weighted_percentile
 from geocentre.units import format_count
 
+# How far below the best plan the first trial lies. Further sites improve a plan only a little.
+FIRST_STRIDE, LATER_STRIDE = 0.3, 0.015
+LEVELS = 48  # at which groups try for a bound: under 1% apart near the plan, and wider below
 
-class PercentileSearch(StagedSearch):
+
+class PercentileSearch(CoverageSearch):
     def __init__(self, choice: Choice, q: float, clock: Clock, seed: int) -> None:
         self._q, self._allowance = q, allowance(choice.task.weights, q / 100)
-        self._stride = 0.3
+        self._stride = FIRST_STRIDE
         super().__init__(choice, first_options(choice, clock, seed, reach_all=False), clock, seed)
 
     def answer(self, previous: Plan | None) -> Answer:
@@ -39,24 +45,39 @@ class PercentileSearch(StagedSearch):
             raise self.clock.gave_up(f"reaches {wanted}")
         return answer
 
+    @property
+    def is_proven(self) -> bool:
+        return super().is_proven or self.bracket.bound.value >= ANY_DISTANCE
+
     def score(self, costs: Floats) -> float:
         return weighted_percentile(self.choice.task.weights, costs, self._q)
 
     def costs_of_interest(self) -> tuple[float, float]:
         objective, bound = self.bracket.figures()
-        return np.nextafter(bound, -1), objective * (1 + 10 * ROUNDING)
+        return np.nextafter(bound, -1), objective * LISTED
 
     def narrow(self, matrix: CoverMatrix, effort: Effort) -> None:
         objective, bound = self.bracket.figures()
-        stride = self._stride if matrix.gives_plans else 0.1
-        Bisection(partial(self._attempt, matrix), bound, objective, stride).run(effort)
-        self._stride = 0.015  # Further sites improve a plan only a little.
+        Bisection(partial(self._attempt, matrix), bound, objective, self._stride).run(effort)
+        self._stride = LATER_STRIDE
+
+    def levels(self) -> Floats:
+        top = self.bracket.plan.objective
+        levels = top * np.cbrt(np.arange(1, LEVELS + 1) / LEVELS) if top < np.inf else ANY_DISTANCE
+        return np.unique(levels)
+
+    def prove_by(self, groups: SiteGroups) -> None:
+        """Refute ever higher levels. The first that stands is the one to split the groups for."""
+        levels, budget = groups.levels, self.choice.budget
+        for level in levels[levels >= self.bracket.bound.value]:
+            losses = (levels > level).astype(float)
+            if groups.bound(losses, 1, budget, self._allowance) <= self._allowance:
+                return
+            self.bracket.prove(Bound(float(np.nextafter(level, np.inf))))
 
     def _attempt(self, matrix: CoverMatrix, cost: float, effort: Effort) -> tuple[float, float]:
         search = self.cover(matrix, cost, effort, self._allowance)
         low = matrix.next_cost(cost) if search.bound > self._allowance else 0.0
-        if matrix.gives_bounds:
+        if matrix.is_complete:
             self.bracket.prove(Bound(low))
-        if matrix.gives_plans:
-            return low, self.bracket.plan.objective
-        return low, cost if search.value <= self._allowance else np.inf
+        return low, self.bracket.plan.objective

@@ -1,4 +1,4 @@
-"""Raising the bound on the objective: by the linear relaxation, and then by branching."""
+"""Raising the bound on the objective by the linear relaxation."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -12,15 +12,16 @@ from geocentre.solvers.core.reach import ListedReach
 from geocentre.solvers.core.task import Bracket, Plan, Task
 from geocentre.solvers.models.setcover import programmes
 from geocentre.solvers.models.setcover.programmes import CountBound
-from geocentre.solvers.models.setcover.proof import settle
 from geocentre.solvers.models.setcover.relaxation import LinearRelaxation
 from geocentre.solvers.pcentre.row_generation import ActiveRows
-from geocentre.space import Floats, Ints
+from geocentre.space import Floats, Ints, OverBudgetError
 
-PRECISION = 0.001
-BEYOND_BRANCHING = 250_000  # entries, past which the prover's time is better spent on the LP
+PRECISION = 0.001  # of a value: the LP bisects no finer
 MAX_ROUNDS, GROWTH = 8, 0.4  # Each round adds at most this share of rows to the LP.
-RUNG = 0.005  # How far one integer programme tries to raise the bound.
+# A row with less of a centre than SHORT joins the LP, and one with more than AMPLE leaves it.
+SHORT, AMPLE = 0.98, 1.2
+MOST_RISE = 1.06  # The factor on the bound up to which those rows are listed.
+NOISE = 0.3  # of a centre, in the order in which short rows are taken
 
 
 class FractionalCover(NamedTuple):
@@ -82,34 +83,22 @@ class Bounding:
         task, rows = active.task, active.rows
         if task.space.continuum or not task.space.query_size:
             return
-        reach, high = ListedReach(task, check), 1.06 * self._bracket.bound.value
-        with suppress(OutOfTimeError, MemoryError):
+        reach, high = ListedReach(task, check), MOST_RISE * self._bracket.bound.value
+        with suppress(OutOfTimeError, OverBudgetError):
             for _ in range(MAX_ROUNDS):
                 if (cover := self._cover) is None:
                     return
                 plan = self._bracket.plan
                 self._cover, served = None, cover.served(task, plan, check)
-                short = np.flatnonzero(served < 0.98)
+                short = np.flatnonzero(served < SHORT)
                 if len(short) == 0:
                     return
                 clusters = task.new_centres_of(plan, short)
                 short = short[_some_of_each(clusters, served[short], GROWTH * len(rows))]
                 priced = [row for row, price in self._prices.items() if price > 0]
-                rows = np.unique([*priced, *rows[served[rows] < 1.2], *short])
+                rows = np.unique([*priced, *rows[served[rows] < AMPLE], *short])
                 reach.aim(high)
                 self.by_lp(ActiveRows(task, reach, rows), monitor, high)
-
-    def by_branching(self, active: ActiveRows, monitor: Monitor) -> None:
-        """Refute ever higher values short of the plan's own, each harder than the last."""
-        bracket, p, top = self._bracket, self._p, self._bracket.plan.objective
-        self.by_lp(active, monitor)
-        while not monitor.is_over and (trial := bracket.bound.value * (1 + RUNG)) < top:
-            rows, _, problem = active.pose(trial)
-            bound = programmes.lp_dual_bound(problem, monitor)
-            outcome = bound if bound.count > p else settle(problem, p, bound.rows, monitor)
-            if not isinstance(outcome, CountBound):
-                return
-            bracket.prove(active.bound_beyond(trial, rows[outcome.rows]))
 
     def _count_centres(
         self, active: ActiveRows, value: float, monitor: Monitor
@@ -118,13 +107,13 @@ class Bounding:
         if len(active.needing_a_centre(value)) == 0:
             return CountBound(0, active.rows[:0]), 0
         rows, sites, problem = active.pose(value)
-        if programmes.is_small(problem) or len(problem.rows_in_no_set):
+        if problem.is_small or len(problem.rows_in_no_set):
             bound, count = programmes.lp_dual_bound(problem, monitor), np.inf
         else:
             prices = np.array([self._prices.get(row, 0.0) for row in rows.tolist()])
             relaxation = LinearRelaxation(problem, prices)
             relaxation.compare_with(self._p, monitor)
-            if problem.size > BEYOND_BRANCHING:
+            if problem.size > problem.limits.large_lp:
                 self._cover = FractionalCover(value, sites, relaxation.amounts)
             self._prices = dict(zip(rows.tolist(), prices.tolist(), strict=True))
             bound, count = (
@@ -139,6 +128,6 @@ def _some_of_each(clusters: Ints, served: Floats, count: float) -> Ints:
 
     The very least served lie side by side, where one would do for all, hence the noise.
     """
-    order = np.lexsort((served + np.random.default_rng(0).uniform(0, 0.3, len(served)), clusters))
+    order = np.lexsort((served + np.random.default_rng(0).uniform(0, NOISE, len(served)), clusters))
     rank = np.arange(len(order)) - np.searchsorted(clusters[order], clusters[order])
     return order[np.argsort(rank, kind="stable")[: int(count) + 1]]

@@ -13,6 +13,11 @@ from geocentre.solvers.pcentre.row_generation import ActiveRows, RowGeneration, 
 
 # Within this share of the objective, halving the range gains less than trying just below the top.
 LAST_TRIAL_GAP = 0.004
+# A trial lies a share of the range below its top. That stride grows with a success, and shrinks
+# when rows keep failing: a little if the plan gained meanwhile, and more if not.
+LONGEST_STRIDE, SHORTEST_STRIDE = 0.5, 0.02
+AFTER_SUCCESS, AFTER_GAIN, AFTER_NOTHING = 1.5, 0.85, 0.6
+ROWS_FOR_A_NEW_LP = 1.05  # the factor by which the active rows must have grown
 
 
 class ExactSearch:
@@ -32,38 +37,36 @@ class ExactSearch:
         bracket, tolerance = self._bracket, self._active.task.tolerance
         # Trials steer by this, and not by the bound, which the prover raises in its own time.
         floor = bracket.bound.value
-        hooks = self._on_plan, self._on_bound, self._settle_for_less
+        hooks = self._on_plan, self._on_bound
         with Prover(self._clock) as prover:
             generation = RowGeneration(self._active, self._clock, prover, self._seed, *hooks)
-            is_hard, stride = False, 0.5
+            is_hard, stride = False, LONGEST_STRIDE
             while not bracket.is_closed(tolerance):
                 top = bracket.plan.objective
                 self._active.reach.aim(top)
                 is_last = floor >= top * (1 - LAST_TRIAL_GAP)
                 trial = top * (1 - tolerance / 2) if is_last else top - stride * (top - floor)
                 if is_hard:
-                    prover.meanwhile(len(self._active.rows), self._lp_work(), growth=1.05)
+                    prover.meanwhile(len(self._active.rows), self.lp_work(), ROWS_FOR_A_NEW_LP)
                 result = generation.attempt(self._p, trial, bracket.plan, insist and is_last)
                 has_gained = bracket.plan.objective < top
                 if (
                     result is TrialResult.UNFINISHED
                 ):  # A bold trial that yields nothing is too bold.
-                    is_hard, stride = True, max(stride * (0.85 if has_gained else 0.6), 0.02)
+                    factor = AFTER_GAIN if has_gained else AFTER_NOTHING
+                    is_hard, stride = True, max(stride * factor, SHORTEST_STRIDE)
                     continue
                 if result is TrialResult.ACHIEVED:
-                    stride = min(1.5 * stride, 0.5)
+                    stride = min(AFTER_SUCCESS * stride, LONGEST_STRIDE)
                 else:
                     is_hard |= result is TrialResult.UNDECIDED
                     floor = trial if is_hard else max(trial, bracket.bound.value)
                 if not has_gained and (is_last or result is TrialResult.ACHIEVED):
                     return  # Proven, given up on, or at the limit of what floats can tell apart.
 
-    def _lp_work(self) -> Callable[[Monitor], None]:
+    def lp_work(self) -> Callable[[Monitor], None]:
         """The prover's work of raising the bound by the LP, from the rows now active."""
         return partial(self._bounding.by_lp_on_more_rows, self._active.frozen())
-
-    def _settle_for_less(self, active: ActiveRows, monitor: Monitor) -> None:
-        self._bounding.by_branching(active, monitor)
 
     def _on_plan(self, plan: Plan) -> None:
         if plan.objective < self._bracket.plan.objective:

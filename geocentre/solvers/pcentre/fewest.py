@@ -22,6 +22,10 @@ from geocentre.solvers.paper.greedy import Heuristic
 from geocentre.solvers.pcentre.row_generation import ActiveRows, RowGeneration, TrialResult
 from geocentre.space import ROUNDING
 
+# A trial lies a share of the range below its top. That stride shrinks while rows keep failing.
+FIRST_STRIDE, SHRINKAGE = 0.25, 0.7
+ROWS_FOR_A_NEW_LP = 1.15  # the factor by which the active rows must have grown
+
 
 class FewestSearch:
     """Narrows `bracket`, whose bound counts centres. The task's weights are 0 or 1."""
@@ -55,7 +59,7 @@ class FewestSearch:
         floor = int(self.bracket.bound.value)
         with Prover(self._clock) as prover:
             generation = self._generation(prover)
-            stride = 0.25
+            stride = FIRST_STRIDE
             while self.count > self.bracket.bound.value:
                 count = self.count
                 trial = count - max(1, int(stride * (count - floor)))
@@ -66,8 +70,10 @@ class FewestSearch:
                     floor = trial + 1
                 if result in (TrialResult.UNFINISHED, TrialResult.UNDECIDED):
                     frozen = self.active.frozen()
-                    prover.meanwhile(len(frozen.rows), partial(self._bound_by_lp, frozen))
-                stride = 0.7 * stride if result is TrialResult.UNFINISHED else 0.5
+                    prover.meanwhile(
+                        len(frozen.rows), partial(self._bound_by_lp, frozen), ROWS_FOR_A_NEW_LP
+                    )
+                stride = SHRINKAGE * stride if result is TrialResult.UNFINISHED else 1 / 2
 
     def is_enough(self, p: int) -> bool:
         """Whether p centres will do, however long that takes to settle."""

@@ -7,8 +7,9 @@ import numpy as np
 from geocentre.solvers.core.choice import Choice, Score, ranked
 from geocentre.solvers.core.clock import Clock
 from geocentre.solvers.core.task import NO_ROWS, Plan
+from geocentre.solvers.core.tolerances import WITHIN
 from geocentre.solvers.paper.greedy import Heuristic
-from geocentre.space import ROUNDING, Floats, Ints, weighted, worst_row
+from geocentre.space import Floats, Ints, weighted, worst_row
 
 # A lower mean is only a preference, so it gets this much work: rows scored, and more for a query.
 WORK_FOR_A_PREFERENCE, WORK_FOR_A_QUERY = 60_000_000, 8_000
@@ -77,7 +78,7 @@ class _MeanSwaps:
     def __init__(self, choice: Choice, plan: Plan, score: Score, limits: Floats, clock: Clock):
         self._choice, self.plan, self._score, self._clock = choice, plan, score, clock
         self._space, self._weights = choice.task.space, choice.task.weights
-        self._limits, self._work = limits * (1 + 4 * ROUNDING), 0
+        self._limits, self._work = limits * WITHIN, 0
 
     def run(self) -> None:
         has_moved = True

@@ -26,13 +26,13 @@ from geocentre.solvers.pcentre.exact import ExactSearch
 from geocentre.solvers.pcentre.fewest import FewestSearch
 from geocentre.solvers.pcentre.refine import refine
 from geocentre.solvers.pcentre.row_generation import ActiveRows
-from geocentre.solvers.pcentre.thinning import search_among_leaders
+from geocentre.solvers.pcentre.thinning import CentreSearch
 from geocentre.space import Ints
 
 Method = Literal["exact", "greedy", "refined", "threshold"]
 METHODS = get_args(Method)
 # With this many centres the exact search can be slow to its first gain, so recentring goes first.
-MANY_CENTRES = 200
+MANY_CENTRES, HEAD_START_ROUNDS = 200, 3
 
 
 def place_centres(
@@ -92,20 +92,12 @@ class _Series:
         task, clock, seed = self._task, self._clock, self._seed
         head_start = Recentring(task, self._reach, clock)
         if p >= MANY_CENTRES and not bracket.is_closed(task.tolerance):
-            head_start.settle(bracket, p, rounds=3)
+            head_start.settle(bracket, p, HEAD_START_ROUNDS)
         known = [*self._useful_rows, *chosen_rows, *head_start.fixing_rows]
         active = ActiveRows(task, self._reach, np.array(list(dict.fromkeys(known))))
-        search = ExactSearch(active, p, bracket, clock, seed)
-        try:
-            search.run()
-            self._useful_rows = search.useful_rows
-            return
-        except MemoryError:
-            if task.space.continuum:
-                raise
-        search_among_leaders(task, active.rows, p, bracket, clock, seed)
-        if not bracket.is_closed(task.tolerance):
-            raise MemoryError
+        search = CentreSearch(active, p, bracket, clock, seed)
+        search.run()
+        self._useful_rows = search.useful_rows
 
     def _reach_every_row(self, p: int, stranding: Plan) -> Plan:
         """A plan that leaves no row unreachable, where the heuristic's does, or proof of none."""

@@ -39,7 +39,7 @@ class MulticoverSearch:
 
     def attempt(self, value: float, effort: Effort) -> tuple[float, float]:
         bracket = self.bracket
-        self._judged.limit = bracket.plan.objective * (1 + 10 * ROUNDING)
+        self._judged.aim(bracket.plan.objective)
         while bracket.plan.objective > value:
             self._clock.check()
             problem = self._pose(value)
@@ -71,4 +71,5 @@ class MulticoverSearch:
         set_of_site[options] = np.arange(len(options))
         rows_of = Needs(judged.sites_of + limited.sites_of, needs).by_set(set_of_site, len(options))
         n_new = int(choice.is_new(options).sum())
-        return MaxCover(rows_of, np.full(len(needs), np.inf), needs, options, n_new, choice.budget)
+        weights = np.full(len(needs), np.inf)
+        return MaxCover(rows_of, weights, needs, options, n_new, choice.budget, choice.task.limits)

@@ -106,7 +106,9 @@ class Neighbourhood(Task):
         is_included = is_affected[plan.assignment.centre] & (task.weights > 0)
         is_included[worst] = True
         others = task.score(plan.sites[~is_moving]).assignment.cost
-        return cls(task.space, task.weights, np.flatnonzero(is_included), others)
+        return cls(
+            task.space, task.weights, np.flatnonzero(is_included), others, limits=task.limits
+        )
 
     @property
     def n_fixed(self) -> int:

@@ -6,7 +6,6 @@ demand, and the worst row of each cluster that it fails becomes active too.
 
 from collections.abc import Callable
 from enum import Enum, auto
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,23 +14,18 @@ from numpy.typing import NDArray
 from geocentre.solvers.core.clock import Clock
 from geocentre.solvers.core.highs import Monitor
 from geocentre.solvers.core.prover import Prover
-from geocentre.solvers.core.reach import ListedReach, Reach
+from geocentre.solvers.core.reach import Reach
 from geocentre.solvers.core.task import NO_ROWS, Bound, Plan, Task
 from geocentre.solvers.models.setcover import programmes
-from geocentre.solvers.models.setcover.decision import race
+from geocentre.solvers.models.setcover.decision import decide
 from geocentre.solvers.models.setcover.problem import SetCover
 from geocentre.solvers.models.setcover.programmes import CountBound
-from geocentre.solvers.models.setcover.tabu import TabuSearch
 from geocentre.space import ROUNDING, Ints
 
-# How long the tabu search runs, in passes over the problem.
-PASSES_BEFORE_LP, PASSES_AFTER_LP = 30, 1_500
-MAX_WORK_AFTER_LP = 500_000_000
 # An attempt hands back after this many rounds or new rows, for its caller to take stock.
 MAX_ROUNDS, MAX_NEW_ROWS = 20, 1_000
-# A problem of this many entries is slow to reduce, so its sites are kept for the next rounds.
-WORTH_A_SHORTLIST = 50_000
-PASSES_ON_SHORTLIST = 100
+# From this round on, failed rows are also drawn at random: so many draws for each failed cluster.
+SLOW_ROUND, DRAWS_FOR_A_CLUSTER = 2, 10
 
 
 class TrialResult(Enum):
@@ -60,7 +54,7 @@ class ActiveRows:
         """The problem's rows, the options that its sets stand for, and the problem."""
         rows = self.needing_a_centre(value)
         options, rows_of = self.reach.options(rows, value)
-        problem = SetCover.reduced(rows_of)
+        problem = SetCover.reduced(rows_of, self.task.limits)
         return rows[problem.rows], options[problem.sets], problem
 
     def lp_dual_bound(self, value: float, monitor: Monitor) -> CountBound:
@@ -81,7 +75,7 @@ class RowGeneration:
     """Tells `on_plan` of every plan scored, and `on_bound` of every bound on the count of centres.
 
     `on_bound` gets the active rows as they were, the value and the bound, perhaps on another
-    thread. That thread turns to `settle_for_less` when a proof is taking too long.
+    thread.
     """
 
     def __init__(
@@ -92,16 +86,13 @@ class RowGeneration:
         seed: int,
         on_plan: Callable[[Plan], None],
         on_bound: Callable[[ActiveRows, float, CountBound], None],
-        settle_for_less: Callable[[ActiveRows, Monitor], None] = lambda active, monitor: None,
     ) -> None:
-        self._settle_for_less = settle_for_less
         self.active, self._task = active, active.task
         self._clock, self._prover = clock, prover
         self._on_plan, self._on_bound = on_plan, on_bound
         self._random = np.random.default_rng(seed)
         self._centres: dict[bytes, int] = {}
         self._unfinished: Plan | None = None
-        self._shortlist: Ints | None = None
 
     def attempt(self, p: int, value: float, near: Plan, insist: bool) -> TrialResult:
         """Look, starting `near` a plan, for p centres within `value`; to the end if `insist`."""
@@ -113,7 +104,7 @@ class RowGeneration:
             if isinstance(sites, TrialResult):
                 return sites
             near = self._task.score(self._recentre(sites, value))
-            failed = self._failed_rows(near, value * (1 + ROUNDING), is_slow=rounds >= 2)
+            failed = self._failed_rows(near, value * (1 + ROUNDING), rounds >= SLOW_ROUND)
             self.active.rows = np.concatenate([self.active.rows, failed])
             self._on_plan(near)
             if len(failed) == 0:
@@ -132,7 +123,9 @@ class RowGeneration:
         worst, values = self._task.worst_of_each(plan.assignment, len(plan.sites))
         failed = worst[values > value]
         if is_slow and len(failed):
-            others = self._random.choice(self._task.rows_beyond(plan, value), 10 * len(failed))
+            others = self._random.choice(
+                self._task.rows_beyond(plan, value), DRAWS_FOR_A_CLUSTER * len(failed)
+            )
             _, one_each = np.unique(self._task.new_centres_of(plan, others), return_index=True)
             failed = np.union1d(failed, others[one_each])
         return failed[~np.isin(failed, self.active.rows)]
@@ -142,16 +135,14 @@ class RowGeneration:
     ) -> Ints | TrialResult:
         if len(self.active.needing_a_centre(value)) == 0:
             return np.empty(0, np.int64)
-        if (sites := self._cover_from_shortlist(p, value, near)) is not None:
-            return sites
         rows, options, problem = self.active.pose(value)
-        self._shortlist = options if problem.size > WORTH_A_SHORTLIST else None
         frozen = self.active.frozen()
 
         def report(bound: CountBound) -> None:
             self._on_bound(frozen, value, CountBound(bound.count, rows[bound.rows]))
 
-        outcome = self._decide(problem, p, self._groups(near, rows, p), insist, report)
+        groups = self._groups(near, rows, p)
+        outcome = decide(problem, p, groups, self._prover, self._random, report, insist)
         if outcome is None:
             return TrialResult.UNDECIDED
         if isinstance(outcome, CountBound):
@@ -160,57 +151,6 @@ class RowGeneration:
         return np.array(
             [self.active.reach.site_of(option) for option in options[np.unique(outcome)]]
         )
-
-    def _cover_from_shortlist(self, p: int, value: float, near: Plan) -> Ints | None:
-        """Look only among the sites of the last problem that was reduced, and those `near`."""
-        reach = self.active.reach
-        if self._shortlist is None or not isinstance(reach, ListedReach) or p == 0:
-            return None
-        rows, sites = self.active.needing_a_centre(value), np.union1d(self._shortlist, near.sites)
-        sets_of = reach.among(sites, rows, value)
-        problem = SetCover(sets_of.transposed(), sets_of, sites, rows)
-        if len(problem.rows_in_no_set):
-            return None
-        search = self._tabu_search(problem, p, self._groups(near, rows, p))
-        is_found = search.run(PASSES_ON_SHORTLIST * problem.size, self._clock.check)
-        return sites[np.unique(search.chosen)] if is_found else None
-
-    def _tabu_search(self, problem: SetCover, p: int, groups: Ints) -> TabuSearch:
-        return TabuSearch(problem, p, groups, int(self._random.integers(1, 2**31 - 1)))
-
-    def _decide(
-        self,
-        problem: SetCover,
-        p: int,
-        groups: Ints,
-        insist: bool,
-        report: Callable[[CountBound], None],
-    ) -> Ints | CountBound | None:
-        """Try the cheapest means first: a short tabu search, the LP, a longer one, the MIP."""
-        check, monitor = self._clock.check, Monitor(self._clock.remaining)
-        if len(problem.rows_in_no_set) or p == 0:
-            return (
-                programmes.lp_dual_bound(problem, monitor)
-                if p
-                else CountBound(1, np.zeros(1, np.int64))
-            )
-        if len(problem.sets) <= p:
-            return np.arange(len(problem.sets))
-        search = self._tabu_search(problem, p, groups)
-        one_pass = problem.size + p * len(groups) // 8
-        if search.run(PASSES_BEFORE_LP * one_pass + 100_000, check):
-            return search.chosen
-        if (
-            programmes.is_small(problem)
-            and (bound := programmes.lp_dual_bound(problem, monitor)).count > p
-        ):
-            return bound
-        if search.run(min(PASSES_AFTER_LP * one_pass, MAX_WORK_AFTER_LP), check):
-            return search.chosen
-        if not insist:
-            return None
-        fall_back = partial(self._settle_for_less, self.active.frozen())
-        return race(self._prover, problem, p, search, report, fall_back)
 
     def _groups(self, near: Plan, rows: Ints, p: int) -> Ints:
         """Number the rows by their centre in a plan, keeping its p largest clusters."""

@@ -10,37 +10,68 @@ from functools import partial
 
 import numpy as np
 
+from geocentre.solvers.core.bisection import Effort
+from geocentre.solvers.core.choice import Choice
 from geocentre.solvers.core.clock import Clock
 from geocentre.solvers.core.highs import Monitor
 from geocentre.solvers.core.prover import Prover
 from geocentre.solvers.core.reach import ListedReach, Reach
+from geocentre.solvers.core.stages import StagedSearch
 from geocentre.solvers.core.task import Bracket, Plan, Task
 from geocentre.solvers.models.setcover.programmes import CountBound
 from geocentre.solvers.paper.greedy import Heuristic
 from geocentre.solvers.pcentre.exact import ExactSearch
 from geocentre.solvers.pcentre.row_generation import ActiveRows
-from geocentre.space import Floats, Int32s, Ints
+from geocentre.space import Floats, Int32s, Ints, OverBudgetError
 
-THINNING = 24  # sites for each leader
-SPREAD_LEADERS = 2_000
+THINNING = 24  # sites for each leader, at least
+SPREAD_LEADERS = 2_000  # The most that come from the heuristic, each of which takes a query.
+ROWS_AT_ONCE = 64  # listed for the groups, between looks at the clock
 
 
-def search_among_leaders(
-    task: Task, rows: Ints, p: int, bracket: Bracket, clock: Clock, seed: int
-) -> None:
-    """Narrow `bracket` from the active `rows`, among ever fewer leaders until their lists fit."""
-    n_sites = task.space.sites.n_candidates
-    spread = _spread_sites(task, bracket.plan, min(SPREAD_LEADERS, n_sites // THINNING), clock)
-    while (n_sites := n_sites // THINNING) > p:
-        sample = np.random.default_rng(seed).choice(task.space.sites.n_candidates, n_sites)
-        leaders = np.unique(np.concatenate([bracket.plan.sites, spread[:n_sites], sample]))
-        active = ActiveRows(task, LeadersReach(task, clock, leaders), rows)
-        try:
-            ThinnedSearch(active, p, bracket, clock, seed, GroupsReach(task, leaders)).run()
-        except MemoryError:
-            rows = active.rows
-        else:
-            return
+class CentreSearch(StagedSearch):
+    """The exact search from the `active` rows: among all the sites, or else among leaders."""
+
+    def __init__(
+        self, active: ActiveRows, p: int, bracket: Bracket, clock: Clock, seed: int
+    ) -> None:
+        super().__init__(Choice(active.task, p), bracket, clock, seed)
+        self._active, self._task, self._seed = active, active.task, seed
+        self._exact = ExactSearch(active, p, bracket, clock, seed)
+        self._spread: Ints | None = None
+
+    @property
+    def useful_rows(self) -> Ints:
+        return self._exact.useful_rows
+
+    def may_list_all(self) -> bool:
+        return True  # How many rows will become active cannot be known beforehand.
+
+    def search_all(self) -> None:
+        self._exact.run()
+
+    def draw_sample(self, most: int) -> Ints:
+        task, plan, n_sites = self._task, self.bracket.plan, self.choice.n_new_options
+        size = min(most, n_sites // THINNING)
+        if task.space.continuum or size <= self.choice.p:
+            raise OverBudgetError
+        if self._spread is None:
+            self._spread = _spread_sites(task, plan, min(SPREAD_LEADERS, size), self.clock)
+        drawn = self.random.choice(n_sites, size)
+        return np.unique(np.concatenate([plan.sites, self._spread[:size], drawn]))
+
+    def search_among(self, sample: Ints, effort: Effort) -> None:
+        task, p, clock = self._task, self.choice.p, self.clock
+        self._active = ActiveRows(task, LeadersReach(task, clock, sample), self._active.rows)
+        groups = GroupsReach(task, sample)
+        self._exact = ThinnedSearch(self._active, p, self.bracket, clock, self._seed, groups)
+        self._exact.run()
+
+    def bound_by_groups(self) -> bool:
+        """The second thread has been at this meanwhile, but not with the last rows."""
+        with Prover(self.clock) as prover:
+            prover.result(prover.start(self._exact.lp_work()))
+        return False
 
 
 def _spread_sites(task: Task, plan: Plan, count: int, clock: Clock) -> Ints:
@@ -60,31 +91,23 @@ class ThinnedSearch(ExactSearch):
         super().__init__(active, p, bracket, clock, seed)
         self._groups, self._in_use = groups, threading.Lock()
 
-    def run(self, insist: bool = True) -> None:
-        super().run(insist)
-        with Prover(self._clock) as prover:
-            prover.result(prover.start(self._lp_work()))
-
-    def _lp_work(self) -> Callable[[Monitor], None]:
+    def lp_work(self) -> Callable[[Monitor], None]:
         active = ActiveRows(self._active.task, self._groups, self._active.rows)
         top = self._bracket.plan.objective
 
         def list_and_bound(monitor: Monitor) -> None:
             with self._in_use:
                 self._groups.aim(top)
-                for start in range(0, len(active.rows), 64):
+                for start in range(0, len(active.rows), ROWS_AT_ONCE):
                     if monitor.is_over:
                         return
-                    self._groups.frozen(active.rows[start : start + 64])
+                    self._groups.frozen(active.rows[start : start + ROWS_AT_ONCE])
                 self._bounding.by_lp(active, monitor)
 
         if active.task.space.query_size:
             return list_and_bound
         self._groups.aim(top)  # Only this thread may ask the space.
         return partial(self._bounding.by_lp, active.frozen())
-
-    def _settle_for_less(self, active: ActiveRows, monitor: Monitor) -> None:
-        pass
 
     def _on_bound(self, active: ActiveRows, value: float, bound: CountBound) -> None:
         pass

@@ -8,9 +8,9 @@ import numpy as np
 from geocentre.solvers.core.choice import Budget
 from geocentre.solvers.pmedian.lagrangian import Ascent, LagrangianBound
 from geocentre.solvers.pmedian.listing import STRETCH, Listing
-from geocentre.space import ROUNDING, Floats, Ints
+from geocentre.space import ROUNDING, Floats, Ints, OverBudgetError
 
-MAX_BYTES = 1_000_000_000
+BYTES_FOR_A_NODE = 1_000  # beside its arrays
 STALL = 0.25  # A node is split once a round closes less than this share of its gap.
 
 
@@ -92,5 +92,8 @@ class Tree:
         opened = np.append(node.opened, node.free[at])
         if len(opened) <= choice.budget.total and choice.is_new(opened).sum() <= choice.budget.new:
             heapq.heappush(self._nodes, replace(node, free=rest, opened=opened))
-        if len(self._nodes) * (node.prices.nbytes + rest.nbytes + 1000) > MAX_BYTES:
-            raise MemoryError
+        if (
+            len(self._nodes) * (node.prices.nbytes + rest.nbytes + BYTES_FOR_A_NODE)
+            > choice.task.limits.memory
+        ):
+            raise OverBudgetError

@@ -46,11 +46,6 @@ class Incumbent:
         return self.total * (1 - self.choice.task.tolerance / 2)
 
     @property
-    def gap(self) -> float:
-        objective, bound = self.bracket.figures()
-        return 1 - bound / objective if objective else 0.0
-
-    @property
     def is_proven(self) -> bool:
         return self.bracket.is_closed(self.choice.task.tolerance)
 
@@ -73,11 +68,3 @@ class Incumbent:
     def prove(self, total: float) -> None:
         """Record that no plan better than the best costs less than `total`."""
         self.bracket.prove(Bound(min(total / self.total_weight, self.bracket.plan.objective)))
-
-    def draw_sites(self, chances: Floats, count: int) -> Ints:
-        """The cheapest candidates of up to `count` different rows, drawn with these `chances`."""
-        rows = np.flatnonzero(chances > 0)
-        if len(rows) > count:
-            waits = self.rng.exponential(size=len(rows)) / chances[rows]
-            rows = rows[np.argpartition(waits, count)[:count]]
-        return np.unique(self.choice.task.cheapest.centre[rows]).astype(np.int64)

@@ -12,16 +12,20 @@ from typing import NamedTuple
 import numpy as np
 
 from geocentre.solvers.core.choice import Budget
+from geocentre.solvers.core.tolerances import safe_difference
 from geocentre.solvers.pmedian.incumbent import Incumbent
 from geocentre.solvers.pmedian.listing import Listing, second_costs
-from geocentre.space import ROUNDING, Bools, Floats, Ints
+from geocentre.space import Bools, Floats, Ints
 
 STEPS = 30  # in a round
 FIRST_PACE = 0.3  # The share of the gap that a step aims to close.
 FIRST_MIX, LEAST_MIX = 0.3, 0.02  # The share of the latest subgradient in the direction.
 PATIENCE = 8  # How many steps may fail before both shrink.
 MEMORY = 0.85  # How much of the sites' shares outlasts a step.
-MANY_PAIRS, HEADROOM = 100_000, 0.25
+HEADROOM = 0.25  # of its scale: how far a price may rise in a round, where pairs are many
+# The paper's factors on the pace, after a success and after such failures; and one on the mix.
+FASTER, SLOWER, FASTEST, STEADIER = 1.1, 0.66, 2.0, 0.75
+UNSERVED, URGING = 0.9, 1.5  # The steps of a row that was unserved so often grow by this factor.
 WORK_OF_A_STEP = 40_000  # beside its pairs
 
 
@@ -36,9 +40,7 @@ class LagrangianBound(NamedTuple):
     @classmethod
     def of(cls, prices: Floats, gains: Floats, is_new: Bools, budget: Budget) -> LagrangianBound:
         picks = budget.best(gains, is_new)
-        paid, saved = float(prices.sum()), float(gains[picks].sum())
-        rounding = (ROUNDING + len(prices) * 2.0**-52) * (paid + saved)
-        return cls(paid - saved - rounding, gains, picks)
+        return cls(safe_difference(prices.sum(), gains[picks].sum(), len(prices)), gains, picks)
 
 
 class Ascent:
@@ -60,7 +62,7 @@ class Ascent:
         # Each price moves in proportion to itself, which evens out weights and distances.
         self.prices = np.minimum(self.prices, caps)
         scale = self.prices + incumbent.weights * (incumbent.bracket.plan.objective / 2)
-        if self.listing.pairs.size > MANY_PAIRS:  # Those well above the prices only slow it down.
+        if self.listing.pairs.size > incumbent.choice.task.limits.many_pairs:
             lower = self.prices + HEADROOM * scale
             is_worth_it = lower < np.minimum(caps, incumbent.weights * self.listing.limits)
             caps = np.where(is_worth_it, lower, caps)
@@ -87,7 +89,7 @@ class Ascent:
                 best, self.prices = priced, prices
             direction = direction + self._mix * (slope - direction)
             # A light row that stays unserved may need a great price, if `max_cost` rests on it.
-            scale[(direction > 0.9) & (self.prices < caps)] *= 1.5
+            scale[(direction > UNSERVED) & (self.prices < caps)] *= URGING
             shares *= MEMORY
             shares[priced.picks] += 1 - MEMORY
         self._direction, self.shares[sites] = direction, shares
@@ -101,10 +103,10 @@ class Ascent:
     def _adapt(self, is_better: bool, is_uphill: bool) -> None:
         self._failures = 0 if is_better else self._failures + 1
         if is_better and is_uphill:
-            self._pace = min(2.0, self._pace * 1.1)
+            self._pace = min(FASTEST, self._pace * FASTER)
         elif self._failures == PATIENCE:
-            self._pace, self._failures = self._pace * 0.66, 0
-            self._mix = max(LEAST_MIX, self._mix * 0.75)
+            self._pace, self._failures = self._pace * SLOWER, 0
+            self._mix = max(LEAST_MIX, self._mix * STEADIER)
 
 
 def first_prices(incumbent: Incumbent) -> Floats:

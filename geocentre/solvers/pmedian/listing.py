@@ -1,40 +1,18 @@
 """Asking the space for the pairs that can matter, and for more when they turn out to."""
 
 import hashlib
-from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import partial
-from itertools import chain
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
+from geocentre.solvers.core.listing import Lister, ask
 from geocentre.solvers.pmedian.incumbent import Incumbent
-from geocentre.solvers.pmedian.pairs import Batch, ServiceLists
+from geocentre.solvers.pmedian.pairs import ServiceLists
 from geocentre.space import ROUNDING, Bools, Floats, Ints, weighted
-from geocentre.threads import on_two_threads
 
-T = TypeVar("T")
-
-MAX_PAIRS = 60_000_000
 STRETCH = 1.2  # How far past its second centre a row's list runs, and past a cost that it needs.
-WORK_AT_ONCE = 2_000_000
-SLOW_QUERY = 20_000  # Quicker ones spend their time in Python, where a second thread is no help.
-
-
-def ask(incumbent: Incumbent, query: Callable[[int], T], items: Sequence[int]) -> Iterator[list[T]]:
-    """The space's answers for the distinct `items`, a few at a time, minding the clock."""
-    size, answers = incumbent.space.query_size, {}
-    step = int(np.clip(WORK_AT_ONCE // max(size, len(incumbent.weights)), 2, 128))
-
-    def work(some: Sequence[int], half: slice) -> None:
-        answers.update({item: query(item) for item in some[half]})
-
-    for start in range(0, len(items), step):
-        incumbent.clock.check()
-        some = items[start : start + step]
-        on_two_threads(partial(work, some), len(some), size * len(some) * (size > SLOW_QUERY))
-        yield [answers.pop(item) for item in some]
+HALVINGS = 3  # of the centres: a row's first and second share a half in all of them once in eight
 
 
 def second_costs(incumbent: Incumbent) -> Floats:
@@ -44,7 +22,7 @@ def second_costs(incumbent: Incumbent) -> Floats:
     """
     centres = np.concatenate([incumbent.choice.kept, incumbent.taken])
     second = np.full(len(incumbent.weights), np.inf)
-    for _ in range(3):
+    for _ in range(HALVINGS):
         halves = np.array_split(incumbent.rng.permutation(centres), 2)
         incumbent.clock.check()
         second = np.minimum(second, np.maximum(*(incumbent.space.nearest(h).cost for h in halves)))
@@ -104,7 +82,7 @@ class Listing:
         def digest(site: int) -> bytes:
             return hashlib.sha256(incumbent.space.costs(site, rows).tobytes()).digest()
 
-        digests = list(chain.from_iterable(ask(incumbent, digest, alike.tolist())))
+        digests = list(ask(incumbent.choice.task, digest, alike.tolist(), incumbent.clock.check))
         return np.delete(alike, np.unique(digests, return_index=True)[1])
 
     def try_out(self, options: Ints) -> bool:
@@ -122,45 +100,19 @@ class Listing:
 
     def _list(self, is_wanted: Bools, limits: Floats) -> None:
         """List these rows afresh."""
-        weights, ceilings = self.incumbent.weights, self.incumbent.ceilings
+        incumbent = self.incumbent
+        weights, ceilings = incumbent.weights, incumbent.ceilings
         limits = np.where(is_wanted, np.minimum(limits, self._furthest), self.limits)
-        batches, size, is_whole = [], self.pairs.size, self.is_whole
-        for positions, rows, costs in self._ask_for(np.where(is_wanted, limits, -1)):
-            values = weights[rows] * costs
-            helps = values < ceilings[rows]
-            batches.append(Batch(positions[helps], rows[helps], values[helps]))
-            is_whole = is_whole and _are_whole(batches[-1].values)
-            if (size := size + helps.sum()) > MAX_PAIRS:
-                raise MemoryError
+        lister = Lister(incumbent.choice, np.where(is_wanted, limits, -1), incumbent.clock.check)
+        rows_of, values = lister.pairs(self.pairs.sites, held=self.pairs.size)
+        values *= weights.take(rows_of.members)
+        is_whole = self.is_whole and _are_whole(values)
         caps = np.where(limits < self._furthest, np.minimum(weights * limits, ceilings), ceilings)
+        caps = np.floor(caps) if is_whole else caps
         rest = self.pairs.only(self.pairs.sites, np.where(is_wanted, 0, np.inf), over=self.pairs)
-        self.pairs = rest.extended(batches, np.floor(caps) if is_whole else caps)
+        pairs = rest.extended(rows_of, values, caps)
+        self.pairs = replace(pairs.only(pairs.sites, ceilings, over=pairs), caps=caps)
         self.limits, self.is_whole = limits, is_whole
-
-    def _ask_for(self, limits: Floats) -> Iterator[Batch]:
-        """The plain costs within `limits`: from the rows, unless the sites are much fewer."""
-        space, sites, furthest = self.incumbent.space, self.pairs.sites, limits.max()
-        rows, n_new = np.flatnonzero(limits >= 0), self.incumbent.choice.is_new(sites).sum()
-        position_of = np.full(self.incumbent.choice.n_sites, -1, np.int32)
-        position_of[sites] = np.arange(len(sites))
-
-        def of_row(row: int) -> Batch:
-            near, costs = space.sites_within(row, limits[row])
-            listed = (positions := position_of[near]) >= 0
-            return Batch(positions[listed], np.full(listed.sum(), row, np.int32), costs[listed])
-
-        def of_site(at: int) -> Batch:
-            near, costs = space.rows_within(sites[at : at + 1], furthest)
-            listed = costs <= limits[near]
-            return Batch(np.full(listed.sum(), at, np.int32), near[listed], costs[listed])
-
-        # A row's own limit shortens a search, but is no help with a table, which is kept by site.
-        by_row = len(rows) < (1.5 if space.query_size else 0.25) * n_new
-        for answers in chain(
-            ask(self.incumbent, of_row, rows.tolist() if by_row else []),
-            ask(self.incumbent, of_site, range(n_new if by_row else 0, len(sites))),
-        ):
-            yield Batch(*map(np.concatenate, zip(*answers, strict=True)))
 
 
 def _are_whole(values: Floats) -> bool:

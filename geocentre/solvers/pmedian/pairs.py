@@ -3,23 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
 from geocentre.compiled import kernel
+from geocentre.solvers.core.sets import Sets
 from geocentre.space import Floats, Int32s, Ints
 from geocentre.threads import on_two_threads
 
 PAIRS_PER_ITEM = 20  # of work, as threads count it
-
-
-class Batch(NamedTuple):
-    """Pairs in any order. Sites go by position."""
-
-    positions: Int32s
-    rows: Int32s
-    values: Floats
 
 
 @dataclass(frozen=True)
@@ -41,19 +33,14 @@ class ServiceLists:
     def none(cls, sites: Ints, caps: Floats) -> ServiceLists:
         return cls(sites, np.zeros(len(sites) + 1, np.int64), np.empty(0, np.int32), caps[:0], caps)
 
-    def extended(self, batches: list[Batch], caps: Floats) -> ServiceLists:
-        """These pairs and those of `batches`, which it empties to save memory."""
-        old_sizes = np.diff(self.first)
-        sizes = old_sizes.copy()
-        for batch in batches:
-            sizes += np.bincount(batch.positions, minlength=len(sizes))
-        first = np.concatenate([[0], np.cumsum(sizes)])
-        rows, values, cursors = np.empty(first[-1], np.int32), np.empty(first[-1]), first.copy()
-        positions = np.repeat(np.arange(len(sizes), dtype=np.int32), old_sizes)
-        _scatter(positions, self.rows, self.values, cursors, rows, values)
-        while batches:
-            _scatter(*batches.pop(), cursors, rows, values)
-        return ServiceLists(self.sites, first, rows, values, caps)
+    def extended(self, rows_of: Sets, values: Floats, caps: Floats) -> ServiceLists:
+        """These pairs and some more, for the same sites."""
+        first = self.first + rows_of.first
+        if self.size == 0:
+            return ServiceLists(self.sites, first, rows_of.members, values, caps)
+        places = np.repeat(self.first[1:], rows_of.sizes)
+        rows = np.insert(self.rows, places, rows_of.members)
+        return ServiceLists(self.sites, first, rows, np.insert(self.values, places, values), caps)
 
     @property
     def size(self) -> int:
@@ -94,16 +81,6 @@ class ServiceLists:
 
     def paid(self, sites: Ints) -> Floats:
         return self.serve(self.positions(sites), self.caps)[0]
-
-
-@kernel
-def _scatter(
-    positions: Int32s, rows: Int32s, values: Floats, cursors: Ints, to_rows: Int32s, to: Floats
-) -> None:
-    """Write each pair at its site's cursor."""
-    for at in range(len(positions)):
-        cursor = cursors[positions[at]]
-        to_rows[cursor], to[cursor], cursors[positions[at]] = rows[at], values[at], cursor + 1
 
 
 @kernel

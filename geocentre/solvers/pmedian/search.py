@@ -1,26 +1,39 @@
 """The search for the least mean cost, from its first plan to its proof."""
 
-from contextlib import suppress
-
 import numpy as np
 
+from geocentre.solvers.core.bisection import Effort
 from geocentre.solvers.core.choice import Choice
 from geocentre.solvers.core.clock import Clock
+from geocentre.solvers.core.groups import SiteGroups
+from geocentre.solvers.core.listing import Lister
+from geocentre.solvers.core.sampling import PricedSearch
 from geocentre.solvers.core.task import Answer, Plan
 from geocentre.solvers.pcentre.feasible import first_options
 from geocentre.solvers.pcentre.finishing import filled
 from geocentre.solvers.pmedian.branching import Node, Tree
 from geocentre.solvers.pmedian.incumbent import Incumbent
 from geocentre.solvers.pmedian.lagrangian import Ascent, first_prices
-from geocentre.solvers.pmedian.listing import Listing
-from geocentre.solvers.pmedian.sampling import sample
+from geocentre.solvers.pmedian.listing import Listing, useful_limits
 from geocentre.solvers.pmedian.swaps import anneal, descend
-from geocentre.space import LARGEST
+from geocentre.space import (
+    LARGEST,
+    ROUNDING,
+    Floats,
+    Ints,
+    weighted,
+    weighted_percentile,
+)
 
 STALL, MOST_STALLS = 0.03, 3  # Branching starts after so many rounds that close so little.
 RARELY = 0.001  # A site that the prices pick less often is not worth a swap.
 BLIND_TRIES = 0.5  # How many sites annealing tries at random, for each that the prices pick.
-FIRST_WORK = 10_000_000
+FIRST_WORK = 10_000_000  # for a turn of annealing or of branching, which then doubles
+CLOSING = 0.9  # Annealing is left out while branching cuts the gap to this share of itself.
+ROUNDS_FOR_A_SAMPLE, NEAR_ENOUGH = 6, 0.98  # Its prices need only point to good sites.
+# Groups know their costs at so many levels, up to the cost that serves this much of the weight in
+# the best plan, or to this many times its mean. Asking further slows every query for few rows.
+LEVELS, PERCENT_ASKED_ABOUT, MEANS_ASKED_ABOUT = 17, 97, 2
 
 
 def least_mean(choice: Choice, clock: Clock, seed: int, previous: Plan | None = None) -> Answer:
@@ -32,10 +45,46 @@ def least_mean(choice: Choice, clock: Clock, seed: int, previous: Plan | None = 
     with clock.anytime():
         if not incumbent.is_proven:
             _draw_a_plan(incumbent)
-        for limits in sample(incumbent):
-            with suppress(MemoryError):  # Then it is back to samples.
-                _close_the_gap(Listing(incumbent, choice.options, limits))
+        MedianSearch(incumbent, seed).run()
     return Answer(_finished(incumbent), incumbent.bracket.bound, stopped_by=clock.stopped_by)
+
+
+class MedianSearch(PricedSearch):
+    is_linear = True
+
+    def __init__(self, incumbent: Incumbent, seed: int) -> None:
+        super().__init__(incumbent.choice, incumbent.bracket, incumbent.clock, seed)
+        self._incumbent, self._limits = incumbent, np.zeros(len(incumbent.weights))
+
+    def lister(self) -> Lister:
+        self._limits = np.minimum(useful_limits(self._incumbent), self.choice.max_cost)
+        return Lister(self.choice, self._limits, self.clock.check)
+
+    def search_all(self) -> None:
+        _close_the_gap(Listing(self._incumbent, self.choice.options, self._limits))
+
+    def search_among(self, sample: Ints, effort: Effort) -> None:
+        incumbent, sites = self._incumbent, np.append(sample, self.choice.task.rules.closable)
+        listing = Listing(incumbent, sites, self._limits)
+        descend(listing, incumbent.taken, sites)
+        ascent = Ascent(listing, first_prices(incumbent))
+        for _ in range(ROUNDS_FOR_A_SAMPLE):
+            priced = ascent.climb(sites, listing.pairs.caps, self.choice.budget)
+            if priced.bound > NEAR_ENOUGH * incumbent.total:
+                break
+        descend(listing, ascent.favourites(sites), sites)
+
+    def levels(self) -> Floats:
+        incumbent = self._incumbent
+        most = weighted_percentile(incumbent.weights, incumbent.costs, PERCENT_ASKED_ABOUT)
+        return np.linspace(0, max(most, MEANS_ASKED_ABOUT * self.bracket.plan.objective), LEVELS)
+
+    def prove_by(self, groups: SiteGroups) -> None:
+        """Groups bound the cost up to their last level. Some rows must pay more than that."""
+        last, weights = groups.levels[-1], self._incumbent.weights
+        beyond = weighted(weights, np.maximum(self.choice.least_costs - last, 0)).sum()
+        within = groups.bound(groups.levels, last, self.choice.budget)
+        self._incumbent.prove(within + beyond * (1 - ROUNDING))
 
 
 def _draw_a_plan(incumbent: Incumbent) -> None:
@@ -46,7 +95,8 @@ def _draw_a_plan(incumbent: Incumbent) -> None:
     while room := min(len(new) // 2 + 1, choice.budget.new - len(new)):
         incumbent.clock.check()
         savings = np.minimum(costs, LARGEST) - choice.task.cheapest.cost
-        if len(more := incumbent.draw_sites(incumbent.weights * np.maximum(savings, 0), room)) == 0:
+        chances = incumbent.weights * np.maximum(savings, 0)
+        if len(more := choice.draw_sites(chances, room, incumbent.rng)) == 0:
             return
         new = np.concatenate([new, more])
         costs = incumbent.offer(np.concatenate([staying, new]))
@@ -74,9 +124,9 @@ def _close_the_gap(listing: Listing) -> None:
         if not is_closing:
             chances = ascent.shares[sites] + BLIND_TRIES * choice.budget.total / len(sites)
             anneal(listing, sites, chances, work)
-        gap = incumbent.gap
+        gap = incumbent.bracket.gap
         tree.grow(work)
-        work, is_closing = 2 * work, incumbent.gap < 0.9 * gap
+        work, is_closing = 2 * work, incumbent.bracket.gap < CLOSING * gap
 
 
 def _finished(incumbent: Incumbent) -> Plan:

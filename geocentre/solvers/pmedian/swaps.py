@@ -13,7 +13,9 @@ from geocentre.solvers.pmedian.listing import Listing
 from geocentre.space import ROUNDING, Bools, Floats, Int32s, Ints
 
 EMPTY = -1
-WORK_AT_ONCE = 30_000_000
+WORK_AT_ONCE = 30_000_000  # pairs visited between checks of the clock
+WORK_OF_A_TRY = 50  # beside its pairs
+FEWEST_STAGES = 10  # of cooling
 HOTTEST, COLDEST = 0.2, 0.015  # The rises that annealing accepts, as shares of a swap's spread.
 
 
@@ -49,8 +51,8 @@ def anneal(listing: Listing, sites: Ints, chances: Floats, work: float) -> None:
     """From the best plan, try `sites` at random, and accept ever smaller rises."""
     incumbent, pairs, plan = listing.incumbent, listing.pairs, listing.incumbent.taken
     chances, positions = chances / chances.sum(), pairs.positions(sites)
-    work_of_try = (np.diff(pairs.first)[positions] * chances).sum() + len(plan) + 50
-    n_stages = max(10, int(work / WORK_AT_ONCE))
+    work_of_try = (np.diff(pairs.first)[positions] * chances).sum() + len(plan) + WORK_OF_A_TRY
+    n_stages = max(FEWEST_STAGES, int(work / WORK_AT_ONCE))
     count = int(work / work_of_try / n_stages) + 1
     # What a swap changes is a sum over a centre's rows, whose spread grows as their root.
     spread = incumbent.total / np.sqrt(len(plan) * np.count_nonzero(incumbent.weights))
@@ -64,6 +66,8 @@ def anneal(listing: Listing, sites: Ints, chances: Floats, work: float) -> None:
 
 def _try_swaps(listing: Listing, start: Ints, tries: Ints, allowances: Floats) -> Ints:
     pairs, choice = listing.pairs, listing.incumbent.choice
+    if not choice.task.limits.local_search:
+        return start
     slots = np.full(choice.budget.total, EMPTY)
     slots[: len(start)] = pairs.positions(start)
     is_new, n_rows = np.append(choice.is_new(pairs.sites), False), len(pairs.caps)

@@ -13,8 +13,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from geocentre.solvers.core.tolerances import safe_difference
 from geocentre.solvers.models.maxcover.problem import MaxCover
-from geocentre.space import ROUNDING, Bools, Floats, Ints
+from geocentre.space import Bools, Floats, Ints
 
 # Steps are taken on a core of the sets, which a pass over them all then renews.
 STEPS_A_PASS = 40
@@ -45,10 +46,10 @@ class Lagrangian:
         self._weigh(self._scale)
         self._totals = self._weigh(self._prices)
 
-    @property
-    def reduced_costs(self) -> Floats:
-        """By how much the bound rises if a set must be chosen."""
-        return self._problem.budget.reduced_costs(self._best_totals, self._problem.is_new)
+    def may_be_chosen(self, cutoff: float) -> Bools:
+        """Reduced-cost fixing: the sets that a choice can hold, if it leaves at most `cutoff`."""
+        reduced_costs = self._problem.budget.reduced_costs(self._best_totals, self._problem.is_new)
+        return self.bound + reduced_costs <= cutoff
 
     def improve(self, passes: int, cutoff: float, check: Callable[[], None]) -> None:
         """Go on until the bound passes `cutoff`, or has come nearly as close to it as it can."""
@@ -64,7 +65,7 @@ class Lagrangian:
         totals = problem.rows_of.totals(prices)
         held = totals[problem.budget.best(totals, problem.is_new)].sum()
         asked = problem.lost + float((prices * problem.needs).sum())
-        bound = asked - held - ROUNDING * (asked + held)
+        bound = safe_difference(asked, held, len(prices))
         if bound > self.bound:
             self.bound, self._best_totals = float(bound), totals
         return totals

@@ -14,7 +14,9 @@ import numpy as np
 
 from geocentre.compiled import kernel
 from geocentre.solvers.core.choice import Budget
+from geocentre.solvers.core.limits import Limits
 from geocentre.solvers.core.sets import Sets
+from geocentre.solvers.core.tolerances import EXACT_SUMS
 from geocentre.solvers.models.setcover.problem import undominated_sets
 from geocentre.space import Bools, Floats, Int32s, Ints
 
@@ -34,6 +36,7 @@ class MaxCover:
     """What each set stands for, ascending. The first `n_new` count as new in the budget."""
     n_new: int
     budget: Budget
+    limits: Limits
     lost: float = 0.0
     """The weight of rows, no longer listed, that no choice covers."""
 
@@ -60,7 +63,7 @@ class MaxCover:
         """What every sum of weights is a multiple of; 0 if nothing is."""
         weights = np.append(self.weights, self.lost)
         weights = weights[(weights > 0) & (weights < np.inf)]
-        if weights.sum() >= 2**50 or (weights != np.rint(weights)).any():
+        if weights.sum() >= EXACT_SUMS or (weights != np.rint(weights)).any():
             return 0.0
         return float(np.gcd.reduce(weights.astype(np.int64)) or 1)
 

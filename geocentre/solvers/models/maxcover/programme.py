@@ -18,13 +18,15 @@ from geocentre.solvers.core.highs import (
     set_options,
     turn_off_heuristics,
 )
+from geocentre.solvers.core.tolerances import (
+    COVER_LOOSENING,
+    COVER_MARGIN,
+    COVER_SCALE,
+    WHOLE_LOOSENING,
+    WHOLE_MARGIN,
+)
 from geocentre.solvers.models.maxcover.problem import MaxCover
 from geocentre.space import Ints
-
-# HiGHS's tolerances are absolute, so the weight that may be left out is scaled to this.
-FULL_SCALE = 1e7
-# On that scale: how much higher than the cutoff it searches, and by how much it is distrusted.
-LOOSENING, MARGIN = 10.0, 2e-3
 
 
 class BestCover(NamedTuple):
@@ -38,7 +40,6 @@ def solve_programme(
     cutoff: float,
     enough: float,
     monitor: Monitor,
-    most_nodes: int | None = None,
     on_bound: Callable[[float], None] = lambda bound: None,
 ) -> BestCover:
     """The best choice that leaves at most `cutoff` uncovered, or any that leaves `enough`."""
@@ -50,8 +51,8 @@ def solve_programme(
         return BestCover(None, np.inf)
     if len(problem.weights) == 0:
         return BestCover(np.empty(0, np.int64), problem.lost)
-    is_whole = problem.step > 0 and room <= FULL_SCALE * problem.step
-    scale = 1 / problem.step if is_whole else FULL_SCALE / (room or 1)
+    is_whole = problem.step > 0 and room <= COVER_SCALE * problem.step
+    scale = 1 / problem.step if is_whole else COVER_SCALE / (room or 1)
 
     # A variable for each set, then one for each row that may be left out. That of a row which
     # needs one set comes out whole by itself.
@@ -64,18 +65,22 @@ def solve_programme(
     costs = np.concatenate([np.zeros(n_sets), scale * problem.weights[optional]])
     limits = np.concatenate([problem.needs, [-problem.budget.total, -problem.budget.new]])
     highs = programme(costs, columns, limits.astype(float), 1.0, n_whole, monitor)
-    stand_in = offer_stand_in(highs, scale * room + (0.5 if is_whole else LOOSENING), problem.needs)
+    stand_in = offer_stand_in(
+        highs, scale * room + (WHOLE_LOOSENING if is_whole else COVER_LOOSENING), problem.needs
+    )
     set_options(highs, objective_target=scale * (min(enough, cutoff) - problem.lost) + 1e-6)
     # The problem is reduced already, and rounds of cuts take longer than the branching they save.
     set_options(highs, presolve="off", mip_pool_soft_limit=1)
     # The annealing is looking for choices meanwhile, and does so better than these.
     turn_off_heuristics(highs)
     set_options(highs, mip_pscost_minreliable=2)
-    if most_nodes is not None:
-        set_options(highs, mip_max_nodes=most_nodes)
 
     def bound_from(dual_bound: float) -> float:
-        trusted = dual_bound - (0.25 if is_whole else MARGIN) if np.isfinite(dual_bound) else 0
+        trusted = (
+            dual_bound - (WHOLE_MARGIN if is_whole else COVER_MARGIN)
+            if np.isfinite(dual_bound)
+            else 0
+        )
         return problem.lost + max(trusted, 0) / scale
 
     highs.cbMipInterrupt.subscribe(

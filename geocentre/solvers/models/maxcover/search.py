@@ -11,25 +11,34 @@ from numpy.random import Generator
 
 from geocentre.solvers.core.bisection import Effort
 from geocentre.solvers.core.clock import Clock, OutOfTimeError
+from geocentre.solvers.core.highs import Monitor
 from geocentre.solvers.core.prover import Job, Prover
-from geocentre.solvers.models.maxcover import crossing
+from geocentre.solvers.core.race import Runner, race
+from geocentre.solvers.core.tolerances import LEAST_GAIN
 from geocentre.solvers.models.maxcover.annealing import Annealing
 from geocentre.solvers.models.maxcover.lagrangian import Lagrangian
 from geocentre.solvers.models.maxcover.problem import MaxCover
 from geocentre.solvers.models.maxcover.programme import BestCover, solve_programme
-from geocentre.space import Floats, Ints
+from geocentre.space import Ints
 from geocentre.threads import on_two_threads
 
-# A programme of so few entries ends in a moment. A larger one waits for a round of annealing for
-# each so many, since until then the second core does more good by annealing too.
-TINY_PROGRAMME, ENTRIES_FOR_A_ROUND = 3_000, 10_000
-SMALL_PROGRAMME, HEAD_START = 100_000, 0.3
-# One cooling takes this many passes over the problem, within these limits on its work.
+# A programme of more than SMALL_PROGRAMME entries waits for a round of coolings for each further
+# ENTRIES_FOR_A_ROUND, since until then the second core does more good by annealing too.
+SMALL_PROGRAMME, ENTRIES_FOR_A_ROUND, COOLINGS_A_ROUND = 100_000, 10_000, 3
+# One of fewer entries than this ends soonest if it has the interpreter to itself for some seconds.
+BRIEF_PROGRAMME, HEAD_START = 20_000, 0.3
+# In the race, HiGHS's root counts as this many passes over entries × rows, and as so many nodes.
+ROOT_PASSES, ROOT_NODES = 20, 20
+# One cooling takes this many passes over the problem, within these limits on its work. The first
+# few are shorter, and later ones longer by a whole cooling for each COOLINGS_TO_DOUBLE.
 PASSES_A_COOLING, LEAST_WORK, MOST_WORK = 1_000, 1e6, 3e8
-# Where a cooling starts, and where it turns to a quench, as multiples of the freezing point.
-HEATS, COLD = (1.4, 4.0), 0.55
-COOLINGS_TO_DOUBLE = 16
-COOLINGS_A_CROSSING, NODES_FOR_A_POOL = 4, 20
+FIRST_COOLINGS, COOLINGS_TO_DOUBLE = (0.1, 0.1, 0.3), 16
+# Where a cooling starts, and where it turns to a quench, as multiples of the freezing point. That
+# is guessed from the gap, and from the share of a set's weight that a good swap changes.
+HEATS, COLD, TYPICAL_SWAP = (1.4, 4.0), 0.55, 1 / 80
+# Passes of the Lagrangian: at first, after each of the first coolings, and after each round.
+FIRST_PASSES, EARLY_PASSES, LATER_PASSES = 6, 12, 2
+WORTH_REDUCING = 0.6  # The problem is rebuilt once under this share of its sets can still matter.
 
 
 class CoverSearch:
@@ -56,10 +65,7 @@ class CoverSearch:
         self._everything = problem.lost + float(problem.weights[problem.weights < np.inf].sum())
         self.best, self.value, self.bound = start[:0], np.inf, 0.0
         self._prices: Lagrangian | None = None
-        self.root_reduced_costs: tuple[Ints, Floats] | None = None
-        """The labels of the sets, and their reduced costs, before any was ruled out."""
-        self._start, self._work, self._shifted_at = start, 0, np.inf
-        self._met: list[tuple[float, Ints]] = []
+        self._start, self._work, self._n_coolings = start, 0, 0
 
     @property
     def is_settled(self) -> bool:
@@ -72,17 +78,18 @@ class CoverSearch:
             if self.value == np.inf:  # The descent has let go of a mandatory row.
                 self._offer(self._problem, self._problem.sets_labelled(start))
         if not self._is_tiny:
-            self._price(passes=6)
-        for length in (0.1, 0.1, 0.3) if effort > Effort.QUICK else ():
+            self._price(FIRST_PASSES)
+        for length in FIRST_COOLINGS if effort > Effort.QUICK else ():
             if not self._is_tiny:
                 self._cool(length, chains=2)
-                self._price(passes=12)
+                self._price(EARLY_PASSES)
         rounds = 0
         while effort is Effort.UNTIL_PROVEN and not self.is_settled:
             if self._problem.size <= SMALL_PROGRAMME + rounds * ENTRIES_FOR_A_ROUND:
                 break
-            self._evolve(chains=2)
-            self._price(passes=2)
+            for _ in range(COOLINGS_A_ROUND):
+                self._cool_longer(chains=2)
+            self._price(LATER_PASSES)
             rounds += 1
         if not self.is_settled and (effort is Effort.UNTIL_PROVEN or self._is_tiny):
             self._race()
@@ -90,12 +97,12 @@ class CoverSearch:
 
     @property
     def _is_tiny(self) -> bool:
-        return self._problem.size <= TINY_PROGRAMME
+        return self._problem.size <= self._problem.limits.tiny_programme
 
     @property
     def _enough(self) -> float:
         """A value that would end the search."""
-        return self.bound * (1 + 5e-10) if self._allowance is None else self._allowance
+        return self.bound * (1 + LEAST_GAIN) if self._allowance is None else self._allowance
 
     @property
     def _cutoff(self) -> float:
@@ -121,8 +128,9 @@ class CoverSearch:
         return Annealing(self._problem, start, random, self._clock.check, *limits)
 
     def _descend_from(self, labels: Ints) -> None:
-        problem = self._problem
-        chosen = self._annealing(problem.sets_labelled(labels)).descend().best
+        problem, chosen = self._problem, self._problem.sets_labelled(labels)
+        if problem.limits.local_search:
+            chosen = self._annealing(chosen).descend().best
         self._offer(problem, chosen)
 
     def _offer(self, problem: MaxCover, chosen: Ints) -> None:
@@ -157,22 +165,20 @@ class CoverSearch:
         if not self.is_settled and self._prices.bound > before:
             rounded = problem.budget.best(self._prices.fractions, problem.is_new)
             self._descend_from(problem.labels[rounded])
-        reduced_costs = self._prices.reduced_costs
-        self.root_reduced_costs = self.root_reduced_costs or (problem.labels, reduced_costs)
-        is_hopeful = self._prices.bound + reduced_costs <= self._cutoff
+        is_hopeful = self._prices.may_be_chosen(self._cutoff)
         is_hopeful[problem.sets_labelled(self.best)] = True
-        if not self.is_settled and is_hopeful.mean() < 0.6:
+        if not self.is_settled and is_hopeful.mean() < WORTH_REDUCING:
             hopeful = problem.with_sets(np.flatnonzero(is_hopeful))
             self._problem = hopeful.reduced(self.best, check)
             self._prices = None
 
     def _cool(self, length: float, chains: int = 1) -> None:
         """Reheat the best choice, and cool it again."""
-        if self.is_settled:
+        if self.is_settled or not self._problem.limits.local_search:
             return
         problem, start = self._problem, self._problem.sets_labelled(self.best)
         work = length * float(np.clip(PASSES_A_COOLING * problem.size, LEAST_WORK, MOST_WORK))
-        typical = problem.weight_for_a_set / 80
+        typical = problem.weight_for_a_set * TYPICAL_SWAP
         gap = min((self.value - self.bound) / problem.budget.total, 2 * typical)
         # A guess: between what a set covers, and how far short of the bound each falls.
         freezing = math.sqrt(gap * typical)
@@ -186,34 +192,11 @@ class CoverSearch:
         on_two_threads(cool, chains, size=int(work / 100))
         for annealing in annealings:
             self._work += annealing.work
-            self._met.append((problem.uncovered(annealing.best), problem.labels[annealing.best]))
+            self._n_coolings += 1
             self._offer(problem, annealing.best)
 
-    def _evolve(self, chains: int) -> None:
-        """Cool for ever longer, cross the choices so met, and try shifting the best all at once."""
-        length = 1 + len(self._met) / COOLINGS_TO_DOUBLE
-        for _ in range(COOLINGS_A_CROSSING // chains):
-            self._cool(length, chains)
-        self._solve_pool(partial(crossing.parents, met=self._met), length * (chains > 1))
-        if self.value < self._shifted_at:
-            self._shifted_at = self.value
-            self._solve_pool(crossing.shifts, length * (chains > 1))
-
-    def _solve_pool(self, make: Callable[[MaxCover, Ints], MaxCover], cooling: float) -> None:
-        """Solve on a pool of sets, with a `cooling` of this length beside it, if any."""
-        if self.is_settled:
-            return
-        pool = make(self._problem, self.best)
-        work = partial(
-            solve_programme, pool, self._cutoff, self._enough, most_nodes=NODES_FOR_A_POOL
-        )
-        with Prover(self._clock) as prover:
-            job = prover.start(work)
-            if cooling:
-                self._cool(cooling)
-            outcome = prover.result(job)
-        if outcome and outcome.chosen is not None:
-            self._descend_from(pool.labels[outcome.chosen])
+    def _cool_longer(self, chains: int = 1) -> None:
+        self._cool(1 + self._n_coolings / COOLINGS_TO_DOUBLE, chains)
 
     def _race(self) -> None:
         """Anneal beside the integer programme. What either has half done counts only at a stop."""
@@ -223,7 +206,9 @@ class CoverSearch:
         try:
             with Prover(self._clock) as prover:
                 work = partial(solve_programme, self._problem, self._cutoff, self._enough)
-                self._anneal_beside(prover.start(partial(work, on_bound=dual_bounds.append)))
+                self._anneal_beside(
+                    prover, prover.start(partial(work, on_bound=dual_bounds.append))
+                )
         except (OutOfTimeError, KeyboardInterrupt):
             self._prove(dual_bounds[0])
             raise
@@ -232,34 +217,26 @@ class CoverSearch:
             if self.value < value_at_start:
                 on_choice(self.best)
 
-    def _anneal_beside(self, job: Job[BestCover]) -> None:
-        """Should both settle the matter, the winner took less counted work, not less time."""
+    def _anneal_beside(self, prover: Prover, job: Job[BestCover]) -> None:
         problem, at_start, self._work = self._problem, (self.best, self.value), 0
+        enough, root_work = self._enough, ROOT_PASSES * problem.size * len(problem.weights)
 
-        def is_ahead() -> bool:
-            its_work = 20 * problem.size * len(problem.weights) * (1 + job.monitor.nodes / 20)
-            return self._work <= its_work and not self._is_tiny
+        def is_ahead(monitor: Monitor) -> bool:
+            return self._work <= root_work * (1 + monitor.nodes / ROOT_NODES)
 
-        # A small programme ends soonest if it need not share the interpreter.
-        wait(
-            [job.future],
-            timeout=min(HEAD_START, self._clock.remaining()) * (problem.size < SMALL_PROGRAMME / 5),
-        )
-        while not job.future.done():
-            if self.is_settled and is_ahead():
-                return
-            if self.is_settled or self._is_tiny:
-                wait([job.future], timeout=0.02)
-            else:
-                self._evolve(chains=1)
-            self._clock.check()
+        def is_enough(cover: BestCover) -> bool:
+            return cover.chosen is not None and problem.uncovered(cover.chosen) <= enough
+
+        if self._is_tiny or not problem.limits.local_search:
+            cover = prover.result(job)
+        else:
+            if problem.size < BRIEF_PROGRAMME:
+                wait([job.future], timeout=min(HEAD_START, self._clock.remaining()))
+            runner = Runner(self._cool_longer, lambda: self.is_settled, is_ahead)
+            cover = race(prover, job, runner, is_enough)
         self._clock.check()
-        outcome = job.future.result() or BestCover(None, 0.0)
-        value = np.inf if outcome.chosen is None else problem.uncovered(outcome.chosen)
-        while value <= self._enough and not self.is_settled and is_ahead():
-            self._evolve(chains=1)
-        if not (self.is_settled and is_ahead()):
+        if cover is not None:
             self.best, self.value = at_start
-            if outcome.chosen is not None:
-                self._offer(problem, outcome.chosen)
-            self._prove(outcome.bound)
+            if cover.chosen is not None:
+                self._offer(problem, cover.chosen)
+            self._prove(cover.bound)

@@ -2,5 +2,5 @@
 
 Start with `problem`, which reduces the question by dominance. `tabu` search can say yes. The LP
 dual bound and the MIP of `programmes` can say no: `relaxation` finds the first quickly on a large
-problem, and `proof` keeps the second small. `decision` runs search and proof side by side.
+problem, and `proof` keeps the second small. `decision` takes them all in turn.
 """

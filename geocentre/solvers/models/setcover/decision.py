@@ -1,71 +1,86 @@
-"""The tabu search on one thread against the integer programme on the other."""
+"""Deciding whether p sets suffice, by the cheapest means that will do."""
 
 import math
-import threading
 from collections.abc import Callable
-from concurrent.futures import wait
+
+import numpy as np
+from numpy.random import Generator
 
 from geocentre.solvers.core.highs import Monitor
 from geocentre.solvers.core.prover import Prover
+from geocentre.solvers.core.race import Runner, race
 from geocentre.solvers.models.setcover import programmes
 from geocentre.solvers.models.setcover.problem import SetCover
 from geocentre.solvers.models.setcover.programmes import CountBound
 from geocentre.solvers.models.setcover.proof import settle
-from geocentre.solvers.models.setcover.tabu import WORK_BETWEEN_CHECKS, TabuSearch
+from geocentre.solvers.models.setcover.tabu import MODULUS, WORK_BETWEEN_CHECKS, TabuSearch
 from geocentre.space import Ints
 
-FIRST_TRY = 0.25  # of the time left, with one set to spare
+# How long the tabu search runs before and after the LP, in passes over the problem. It gets at
+# least the work of a call to HiGHS, and at most that of a second or two.
+PASSES_BEFORE_LP, PASSES_AFTER_LP = 30, 1_500
+LEAST_WORK, MOST_WORK = 100_000, 500_000_000
+ROWS_FOR_A_STEP = 8  # A pass allows a step for so many rows, and each step looks at all p sets.
+# In the race, HiGHS's root counts as this many passes over entries × rows, and as so many nodes.
+ROOT_PASSES, ROOT_NODES = 100, 20
 
 
-def race(
+def decide(
+    problem: SetCover,
+    p: int,
+    groups: Ints,
     prover: Prover,
+    random: Generator,
+    on_bound: Callable[[CountBound], None],
+    insist: bool,
+) -> Ints | CountBound | None:
+    """A cover of at most p sets, or proof that there is none; or None, unless it must `insist`.
+
+    It tries a short tabu search from the `groups`, the LP, a longer search, and then the race.
+    """
+    check, monitor = prover.clock.check, Monitor(prover.clock.remaining)
+    if p == 0:
+        return CountBound(1, np.zeros(1, np.int64))
+    if len(problem.rows_in_no_set):
+        return programmes.lp_dual_bound(problem, monitor)
+    if len(problem.sets) <= p:
+        return np.arange(len(problem.sets))
+    search = TabuSearch(problem, p, groups, int(random.integers(1, MODULUS)))
+    one_pass = problem.size + p * len(groups) // ROWS_FOR_A_STEP
+    if search.run(PASSES_BEFORE_LP * one_pass + LEAST_WORK, check):
+        return search.chosen
+    if problem.is_small and (bound := programmes.lp_dual_bound(problem, monitor)).count > p:
+        return bound
+    if search.run(min(PASSES_AFTER_LP * one_pass, MOST_WORK), check):
+        return search.chosen
+    if not insist and problem.limits.local_search:
+        return None
+    return _race(problem, p, search, prover, on_bound)
+
+
+def _race(
     problem: SetCover,
     p: int,
     search: TabuSearch,
+    prover: Prover,
     on_bound: Callable[[CountBound], None],
-    settle_for_less: Callable[[Monitor], None] = lambda monitor: None,
 ) -> Ints | CountBound | None:
-    """Search and prove side by side, until one of them settles whether p sets suffice.
-
-    Should both find a cover, the winner is the one that took less counted work, not less time.
-    If a proof seems out of reach in the time left, the prover breaks off to `settle_for_less`.
-    """
-    is_found = threading.Event()
-
     def prove(monitor: Monitor) -> Ints | CountBound | None:
-        bound = programmes.lp_dual_bound(problem, monitor)
-        on_bound(bound)
-        if bound.count > p:
-            return bound
-        seconds_left, spare = monitor.seconds_left, p - bound.count
-        # The work grows exponentially with the number of sets that the LP has to spare.
-        if spare and seconds_left() < math.inf:
-            kept = (1 - FIRST_TRY / spare) * seconds_left()
-            monitor.seconds_left = lambda: max(0.0, seconds_left() - kept)
-            if (verdict := settle(problem, p, bound.rows, monitor)) is not None:
-                return verdict
-            monitor.seconds_left = seconds_left
-            settle_for_less(Monitor(lambda: 0 if monitor.is_over else seconds_left(), is_found))
-        return settle(problem, p, bound.rows, monitor)
+        on_bound(bound := programmes.lp_dual_bound(problem, monitor))
+        return bound if bound.count > p else settle(problem, p, bound.rows, monitor)
 
-    def prover_work() -> float:
-        return 100 * problem.size * len(problem.rows) * (1 + job.monitor.nodes / 20)
+    def is_ahead(monitor: Monitor) -> bool:
+        root_work = ROOT_PASSES * problem.size * len(problem.rows)
+        return search.work <= root_work * (1 + monitor.nodes / ROOT_NODES)
 
-    job, found = prover.start(prove), False
-    while not job.future.done() and not (found and search.work <= prover_work()):
-        if found:
-            is_found.set()
-            wait([job.future], timeout=0.02)
-            prover.clock.check()
-        else:
-            found = search.run(search.work + WORK_BETWEEN_CHECKS, prover.clock.check)
-    if not job.future.done():
-        job.monitor.cancelled.set()
+    def step() -> None:
+        search.run(search.work + WORK_BETWEEN_CHECKS, prover.clock.check)
+
+    job = prover.start(prove)
+    if not problem.limits.local_search:
+        return prover.result(job)
+    runner = Runner(step, lambda: search.is_found, is_ahead)
+    result = race(prover, job, runner, lambda result: not isinstance(result, CountBound))
+    if result is None and search.run(math.inf, prover.clock.check):
         return search.chosen
-    verdict = job.future.result()
-    if isinstance(verdict, CountBound):
-        return verdict
-    while not found and (verdict is None or search.work <= prover_work()):
-        found = search.run(search.work + WORK_BETWEEN_CHECKS, prover.clock.check)
-    search_won = found and search.work <= prover_work()
-    return search.chosen if verdict is None or search_won else verdict
+    return result

@@ -8,10 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geocentre.compiled import kernel
+from geocentre.solvers.core.limits import Limits
 from geocentre.solvers.core.sets import Sets
 from geocentre.space import Bools, Int32s, Ints
 
-TABLE_WORDS = 32_000_000
+TABLE_WORDS = 32_000_000  # 256 MB of bits. Past that, some dominated sets are kept.
+SETTLED = 0.98  # Reducing ends with a round that keeps this share of the rows.
 
 
 @dataclass(frozen=True)
@@ -23,19 +25,20 @@ class SetCover:
     sets: Ints
     rows: Ints
     """Where its sets and rows stood in that problem."""
+    limits: Limits
 
     @classmethod
-    def reduced(cls, rows_of: Sets) -> SetCover:
+    def reduced(cls, rows_of: Sets, limits: Limits) -> SetCover:
         """Drop each set that lies within another, and each row that comes free with another."""
         sets, rows = np.arange(len(rows_of)), np.arange(rows_of.n_items)
         while True:
             largest = undominated_sets(rows_of)
             sets, rows_of = sets[largest], rows_of.take(largest)
-            problem = cls(rows_of, rows_of.transposed(), sets, rows)
+            problem = cls(rows_of, rows_of.transposed(), sets, rows, limits)
             binding = np.ones(len(rows), bool)
             _drop_dominated_rows(*problem.arrays, binding)
             kept = np.flatnonzero(binding)
-            if len(kept) >= 0.98 * len(rows):
+            if len(kept) >= SETTLED * len(rows):
                 return problem
             rows, rows_of = rows[kept], problem.sets_of.take(kept).transposed()
 
@@ -47,6 +50,10 @@ class SetCover:
     @property
     def size(self) -> int:
         return len(self.rows_of.members)
+
+    @property
+    def is_small(self) -> bool:
+        return self.size * len(self.rows) <= self.limits.small_lp
 
     @property
     def rows_in_no_set(self) -> Ints:

@@ -15,14 +15,12 @@ from geocentre.solvers.core.highs import (
     set_options,
     turn_off_heuristics,
 )
+from geocentre.solvers.core.tolerances import LEAST_PRICE
 from geocentre.solvers.models.setcover.problem import SetCover
 from geocentre.space import Floats, Ints
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
-
-# Up to this many rows × entries the simplex method ends in a moment, and needs no way to stop it.
-SMALL_LP = 10_000_000
 
 
 class CountBound(NamedTuple):
@@ -32,16 +30,12 @@ class CountBound(NamedTuple):
     rows: Ints
 
 
-def is_small(problem: SetCover) -> bool:
-    return problem.size * len(problem.rows) <= SMALL_LP
-
-
 def lp_dual_bound(problem: SetCover, monitor: Monitor) -> CountBound:
     """The LP dual bound, recomputed from the duals so that no tolerance can inflate it."""
     if len(uncoverable := problem.rows_in_no_set):
         return CountBound(np.iinfo(np.int32).max, uncoverable[:1])
     highs = _covering(problem.rows_of.as_matrix(), monitor, whole=False)
-    if is_small(problem):
+    if problem.is_small:
         set_options(highs, presolve="off")
     else:
         set_options(
@@ -57,11 +51,11 @@ def lp_dual_bound(problem: SetCover, monitor: Monitor) -> CountBound:
 
 def bound_from(problem: SetCover, prices: Floats) -> CountBound:
     """What any `prices` on the rows prove."""
-    prices = np.where(prices < 1e-7, 0, prices)
+    prices = np.where(prices < LEAST_PRICE, 0, prices)
     # No set holds more than `dearest` of the prices, and a cover must hold them all.
     dearest = np.add.reduceat(prices[problem.rows_of.members], problem.rows_of.first[:-1]).max()
     return CountBound(
-        math.ceil(prices.sum() / dearest - 1e-7) if dearest else 0, np.flatnonzero(prices)
+        math.ceil(prices.sum() / dearest - LEAST_PRICE) if dearest else 0, np.flatnonzero(prices)
     )
 
 

@@ -13,7 +13,7 @@ from geocentre.solvers.models.setcover.programmes import CountBound
 from geocentre.solvers.models.setcover.tabu import WORK_BETWEEN_CHECKS, TabuSearch
 from geocentre.space import Ints
 
-PASSES_BEFORE_MIP = 1_500
+PASSES_BEFORE_MIP = 1_500  # of the tabu search, which finds a cover far sooner than HiGHS does
 
 
 def settle(problem: SetCover, p: int, priced: Ints, monitor: Monitor) -> Ints | CountBound | None:
@@ -22,7 +22,7 @@ def settle(problem: SetCover, p: int, priced: Ints, monitor: Monitor) -> Ints | 
         return programmes.solve_mip(problem, p, monitor)
     rows, slot_of = priced, np.full(len(problem.rows), -1)
     while True:
-        core = SetCover.reduced(problem.sets_of.take(rows).transposed())
+        core = SetCover.reduced(problem.sets_of.take(rows).transposed(), problem.limits)
         outcome = _settle_core(core, p, slot_of[rows[core.rows]], monitor)
         if outcome is None:
             return None
@@ -41,7 +41,7 @@ def _settle_core(
     core: SetCover, p: int, groups: Ints, monitor: Monitor
 ) -> Ints | CountBound | None:
     search = TabuSearch(core, p, groups, seed=1)
-    while search.work < PASSES_BEFORE_MIP * core.size:
+    while core.limits.local_search and search.work < PASSES_BEFORE_MIP * core.size:
         if monitor.is_over:
             return None
         if search.run(search.work + min(WORK_BETWEEN_CHECKS, 100 * core.size), lambda: None):

@@ -14,6 +14,7 @@ from geocentre.space import Int32s, Ints
 
 # Work is counted in entries of the problem visited: several hundred million a second.
 WORK_BETWEEN_CHECKS = 10_000_000
+MULTIPLIER, MODULUS = 48_271, 2**31 - 1  # of the "minimal standard" random numbers
 
 
 class TabuSearch:
@@ -23,7 +24,8 @@ class TabuSearch:
     """
 
     def __init__(self, problem: SetCover, p: int, groups: Ints, seed: int) -> None:
-        self._arrays = problem.arrays
+        self._arrays, self._is_allowed = problem.arrays, problem.limits.local_search
+        self.is_found = False
         self.chosen = np.zeros(p, np.int64)
         _match_groups(*self._arrays[2:], groups, np.argsort(groups), len(problem.sets), self.chosen)
         self._penalties = np.ones(len(groups), np.int64)
@@ -36,13 +38,12 @@ class TabuSearch:
 
     def run(self, until: float, check: Callable[[], None]) -> bool:
         """Search until `chosen` is a cover, or `work` reaches `until`."""
-        while self.work < until:
+        while self._is_allowed and not self.is_found and self.work < until:
             check()
             pause_at = int(min(until, self.work + WORK_BETWEEN_CHECKS)) + 1
             state = self.chosen, self._penalties, self._moved_at, self._counters
-            if _swap(*self._arrays, *state, pause_at):
-                return True
-        return False
+            self.is_found = _swap(*self._arrays, *state, pause_at)
+        return self.is_found
 
 
 @kernel
@@ -102,7 +103,7 @@ def _swap(
     newest = -1
     while n_left and work < pause_at:
         step += 1
-        random = random * 48271 % 2147483647
+        random = random * MULTIPLIER % MODULUS
         target = left_out[random % n_left]
         # The slot to give up, unless the incoming set spares another more of its loss.
         cheapest, least = 0, 1 << 62
