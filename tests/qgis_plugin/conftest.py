@@ -20,7 +20,8 @@ def folder(tmp_path_factory, sample):
     """The plugin's archive and some data."""
     folder = tmp_path_factory.mktemp("qgis") / "a user's földer"
     (folder / "tmp").mkdir(parents=True)
-    shutil.copy(sample / "coquimbo.gpkg", folder)
+    for name in "coquimbo", "coquimbo_responses", "made_up_wards":
+        shutil.copy(sample / f"{name}.gpkg", folder)
     (folder / "town.osm").write_text(EXTRACT)
     grid = {"crs": "EPSG:4326", "transform": rasterio.Affine(0.01, 0, -71.3, 0, -0.01, -29.9)}
     shape = {"width": 2, "height": 2, "count": 1, "dtype": "float32"}

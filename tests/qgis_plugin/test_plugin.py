@@ -35,7 +35,7 @@ def test_the_plugin_gives_the_librarys_answers_in_qgis(folder, sample):
     check_no_input_is_overwritten(seen["overwriting"], folder)
     check_released_ids_stay(seen["released_ids"])
     check_cover(seen["cover"], demand)
-    check_comparison(seen["compare"], demand, stations)
+    check_comparison(seen["compare"], demand, stations, sample)
     check_a_fleet(seen["deploy"])
     assert seen["study_file"]["REPORT"] == str(folder / "study-results/report.html")
     assert all(text in seen["study_file"]["log"] for text in ("Today: ", "More: ", "more.gpkg"))
@@ -127,10 +127,17 @@ def check_a_fleet(seen):
     assert 0.92 < seen["EXPECTED_SHARE"] < 0.97
 
 
-def check_comparison(seen, demand, stations):
+def check_comparison(seen, demand, stations, sample):
+    responses, wards = (
+        gc.read_layer(sample / f"{name}.gpkg") for name in ("coquimbo_responses", "made_up_wards")
+    )
+    times = gc.calibrate(responses, stations, observed=("received", "arrived"), site="name")
     sites = {"Today": stations, "Plan a=b": demand[demand["zone"] <= 3]}
-    plans = {name: gc.evaluate(demand, each, weight="population") for name, each in sites.items()}
-    expected = gc.compare(plans, standard=3000).table.reset_index()
+    plans = {
+        name: gc.evaluate(demand, each, weight="population", metric=times)
+        for name, each in sites.items()
+    }
+    expected = gc.compare(plans, standard="8 min", by=wards).table.reset_index()
     pd.testing.assert_frame_equal(table(seen["TABLE"]), expected, check_dtype=False)
 
 
@@ -153,6 +160,7 @@ def check_errors_are_in_the_dialogs_terms(errors):
     assert "“Standard”" in errors["mistyped"]
     assert "“Turnout time” and “Turnout time field” are alternatives" in errors["alternatives"]
     assert "needs a “Standard”" in errors["no standard"]
+    assert "has no such field" in errors["no such field"]
     assert "Give the places to serve" in errors["no demand"]
 
 

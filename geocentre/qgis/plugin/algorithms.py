@@ -6,10 +6,10 @@ from . import options as o
 from . import results
 from .study import Study
 
-PLACING = o.SITES + o.ROADS + o.delay_field("EXISTING")
+PLACING = o.SITES + o.ROADS + o.RECORDS + o.delay_field("EXISTING")
 AIM = [o.GOAL, *o.PERCENTILE, *o.STANDARD]
 PURSUING_A_GOAL = AIM + PLACING + o.RULES + o.CLOSING + o.METHOD + o.SEARCH
-SCORING = o.STANDARD + o.ROADS + o.delay_field("SITES")
+SCORING = o.STANDARD + o.ROADS + o.RECORDS + o.delay_field("SITES")
 
 
 class Solve(Study):

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 from .parameters import (
     POLYGONS,
+    AnsweredBy,
     Choice,
     Demand,
     Extent,
@@ -77,6 +78,7 @@ GOAL = Goal(
         "within": "Most weight within the standard",
         "percentile": "Lowest percentile of the trips",
         "mean": "Lowest mean trip",
+        "on-time": "Most expected in time (needs recorded responses)",
     },
 )
 PERCENTILE = advanced(
@@ -163,6 +165,44 @@ ROADS = [
             choices={"": "Join the nearest linked road", "unreachable": "Are unreachable"},
         ),
         Extent("EXTENT", "--bbox", "Study area", "Only this part of each input is read."),
+    ),
+]
+RECORDS = [
+    Layer(
+        "RESPONSES",
+        "--responses",
+        "Recorded responses",
+        "Calls with their real times, to which the times of the study are fitted first.",
+    ),
+    Field(
+        "OBSERVED",
+        "--observed",
+        "Recorded time",
+        "One field of durations, or two of timestamps: from, then to.",
+        parent="RESPONSES",
+        several=True,
+    ),
+    *advanced(
+        Choice(
+            "OBSERVED_UNIT",
+            "--observed-unit",
+            "Unit of the recorded time",
+            "Where it is a bare number.",
+            choices={"": "Seconds", "min": "Minutes", "h": "Hours"},
+        ),
+        AnsweredBy(
+            "ANSWERED_BY",
+            "--answered-by",
+            "Answered by",
+            "The field that says which site went, which the sites have too. Default: the nearest.",
+            parent="RESPONSES",
+        ),
+        Layer(
+            "ANSWERED_FROM",
+            "--answered-from",
+            "Sites that answered",
+            "Default: the existing sites, or those being scored.",
+        ),
     ),
 ]
 

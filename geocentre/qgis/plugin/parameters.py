@@ -117,7 +117,9 @@ class Goal(Choice):
 
     def values(self, filled: Filled) -> list[str]:
         (goal,) = super().values(filled)
-        partner = {"percentile": "PERCENTILE", "within": "STANDARD"}.get(goal)
+        partner = {"percentile": "PERCENTILE", "within": "STANDARD", "on-time": "STANDARD"}.get(
+            goal
+        )
         if partner is None:
             return [goal]
         if filled.is_blank(partner):
@@ -133,8 +135,13 @@ class Field(Text):
     parent: str = "DEMAND"
     numeric: bool = False
     rivals_numbers: bool = False
+    several: bool = False
 
     def values(self, filled: Filled) -> list[str]:
+        if self.several:
+            given = filled.parameters.get(self.name)
+            names = given if isinstance(given, list) else "".join(super().values(filled)).split(";")
+            return [",".join(names)] if any(names) else []
         names = super().values(filled)
         if self.rivals_numbers and any(re.match(r"\s*[-+]?\.?\d", name) for name in names):
             raise QgsProcessingException(
@@ -146,7 +153,27 @@ class Field(Text):
     def _define(self) -> Any:
         kinds = core.QgsProcessingParameterField.DataType
         kind = kinds.Numeric if self.numeric else kinds.Any
-        return core.QgsProcessingParameterField(self.name, self.label, None, self.parent, kind)
+        return core.QgsProcessingParameterField(
+            self.name, self.label, None, self.parent, kind, self.several
+        )
+
+
+class AnsweredBy(Field):
+    """Where the sites lack this field geocentre goes by their labels, here mere feature ids."""
+
+    def values(self, filled: Filled) -> list[str]:
+        names, has = super().values(filled), filled.algorithm.parameterDefinition
+        given = [
+            n for n in ("ANSWERED_FROM", "EXISTING", "SITES") if has(n) and not filled.is_blank(n)
+        ]
+        if names and given:
+            sites, _ = Layer(given[0], "", "", "").source(filled)
+            if sites.fields().lookupField(names[0]) < 0:
+                raise QgsProcessingException(
+                    f"“{self.label}” is {names[0]!r}, but “{sites.name()}” has no such field. Add "
+                    "one that names each site as the responses do."
+                )
+        return names
 
 
 @dataclass

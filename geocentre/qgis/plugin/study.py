@@ -111,7 +111,9 @@ class Study(Algorithm):
 
 
 def needs_time(flags: dict[str, list[str]]) -> bool:
-    """Whether vehicles are simulated, or any cost is written as a time, such as 8 min or 4:30."""
+    """Whether any cost is written as a time, such as 8 min or 4:30, or vehicles are simulated."""
+    if "--responses" in flags:  # The fit turns a distance into a time, but adds no delay to one.
+        return "--delay" in flags
     if "--on-task" in flags:
         return True
     written = " ".join(value for flag in TAKING_COSTS for value in flags.get(flag, [])).lower()

@@ -20,6 +20,11 @@ from plugin_ids import ids
 from qgis import core
 from qgis.PyQt.QtCore import QVariant
 
+RECORDS = {
+    "RESPONSES": str(HERE / "coquimbo_responses.gpkg"),
+    "OBSERVED": ["received", "arrived"],
+    "ANSWERED_BY": "name",
+}
 AWKWARD = '-hab. "año" l\'été; $(x)'
 
 
@@ -92,7 +97,8 @@ def cover():
 def compare():
     plan = core.QgsVectorLayer(f"{CITY['demand']}|subset=zone <= 3", "Plan a=b")
     today = core.QgsVectorLayer(CITY["stations"], "Today")
-    return run("compare", {**PEOPLE, "SITES": today, "PLANS": [plan], "STANDARD": "3 km"})
+    wards = {"WARDS": str(HERE / "made_up_wards.gpkg"), "STANDARD": "8 min"}
+    return run("compare", {**PEOPLE, **RECORDS, "SITES": today, "PLANS": [plan], **wards})
 
 
 def deploy():
@@ -117,6 +123,9 @@ def errors():
         "mistyped": run("solve", {**PEOPLE, "STANDARD": "soon"}),
         "alternatives": run("solve", {**PEOPLE, "DELAY": "1 min", "DELAY_FIELD": "turnout"}),
         "no standard": run("solve", {**PEOPLE, "GOAL": 1}),
+        "no such field": run(
+            "solve", {**PEOPLE, **RECORDS, "EXISTING": CITY["demand"], "ANSWERED_BY": "on_task"}
+        ),
         "no demand": run("solve", {}),
     }
 
