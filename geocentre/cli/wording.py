@@ -108,7 +108,8 @@ class Dialog(Flags):
             return f"{super().setting(flag, value)} (on the command line)"
         if value is None:
             return f"“{self.labels[flag]}”"
-        return f"“{self.labels[flag]}” = “{self.choices.get(flag, {}).get(value, value)}”"
+        choice = value.partition(":")[0]  # A dialog asks for a goal's own value elsewhere.
+        return f"“{self.labels[flag]}” = “{self.choices.get(flag, {}).get(choice, value)}”"
 
     def command(self, name: str) -> str:
         return f"“{self.labels[name]}”" if name in self.labels else super().command(name)

@@ -79,10 +79,13 @@ def check_siting_by_road(seen, demand, stations, graph):
 
 def check_a_goal_and_a_rule(seen, demand, stations):
     study = {"weight": "population", "existing": stations}
-    plan = gc.solve(demand, 1, goal=gc.Within("3 km"), close=1, **study)
+    plan = gc.solve(demand, 1, goal=gc.Within("3 km"), close=1, alternatives=True, **study)
     assert seen["OBJECTIVE"] == pytest.approx(plan.objective)
     assert table(seen["CLOSED"])["name"].tolist() == plan.closed["name"].tolist()
     assert len(gpd.read_file(seen["CENTRES"])) == 3
+    others = gpd.read_file(seen["ALTERNATIVES"])
+    assert others["change"].tolist() == plan.alternatives["change"].tolist()
+    assert others["share"].tolist() == pytest.approx(plan.alternatives["share"].tolist())
 
 
 def check_layers_are_taken_as_qgis_sees_them(seen):

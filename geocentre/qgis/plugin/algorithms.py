@@ -7,6 +7,7 @@ from . import results
 from .study import Study
 
 PLACING = o.SITES + o.ROADS + o.RECORDS + o.delay_field("EXISTING")
+ALTERNATIVES = "The output Alternatives, if you ask for it, scores the plan without each centre"
 AIM = [o.GOAL, *o.PERCENTILE, *o.STANDARD]
 PURSUING_A_GOAL = AIM + PLACING + o.RULES + o.CLOSING + o.METHOD + o.SEARCH
 SCORING = o.STANDARD + o.ROADS + o.RECORDS + o.delay_field("SITES")
@@ -19,16 +20,20 @@ class Solve(Study):
         "The default goal makes the largest weight × trip least (the p-centre). The others are the "
         "most weight within a standard (maximal covering), a percentile of the trips, and their "
         "mean (the p-median). Advanced has the rules: backup, a longest trip, capacity, and sites "
-        "to close or move."
+        "to close or move.\n"
+        f"{ALTERNATIVES}, and the best other sites for each new one."
     )
     options = o.DEMAND + o.COUNT + PURSUING_A_GOAL + o.AREAS + o.TITLE
-    outputs = results.PlanOutputs(may_close=True)
+    outputs = results.PlanOutputs("CLOSED", "ALTERNATIVES")
 
 
 class Evaluate(Study):
     command, title = "evaluate", "Score sites"
-    purpose = "Shows how well the sites that you have, or propose, serve the demand."
+    purpose = (
+        f"Shows how well the sites that you have, or propose, serve the demand.\n{ALTERNATIVES}."
+    )
     options = o.DEMAND + o.SITES_TO_SCORE + SCORING + o.BACKUP + o.AREAS + o.TITLE
+    outputs = results.PlanOutputs("ALTERNATIVES")
 
 
 class Cover(Study):

@@ -19,9 +19,11 @@ Figures = Any  # What `geocentre --json` prints.
 LAYERS = {
     "CENTRES": ("centres", "Centres", KINDS.TypeVectorPoint),
     "CLOSED": ("closed", "Closed sites", KINDS.TypeVectorPoint),
+    "ALTERNATIVES": ("alternatives", "Alternatives", KINDS.TypeVectorPoint),
     "SERVED": ("demand", "Demand served", KINDS.TypeVectorAnyGeometry),
     "AREAS": ("service_areas", "Service areas", KINDS.TypeVectorPolygon),
 }
+USUAL = ("CENTRES", "SERVED", "AREAS")
 # Each output's key in the figures, and its label.
 NUMBERS = {
     "OBJECTIVE": ("objective", "Objective"),
@@ -41,18 +43,19 @@ FIELD_TYPES: list[tuple[set[type], Any]] = [
 
 
 class PlanOutputs:
-    """The layers and figures of one plan."""
+    """The layers and figures of one plan. Every plan has the USUAL layers, and some have `more`."""
 
-    def __init__(self, may_close: bool = False) -> None:
-        self._names = [name for name in LAYERS if may_close or name != "CLOSED"]
+    def __init__(self, *more: str) -> None:
+        self._names = [name for name in LAYERS if name in (*USUAL, *more)]
 
     def declare(self, algorithm: Any) -> None:
         for name in self._names:
             _, label, kind = LAYERS[name]
-            is_optional = name != "CENTRES"
-            algorithm.addParameter(
-                core.QgsProcessingParameterFeatureSink(name, label, kind, optional=is_optional)
+            sink = core.QgsProcessingParameterFeatureSink(
+                name, label, kind, None, name != "CENTRES"
             )
+            sink.setCreateByDefault(name != "ALTERNATIVES")  # They take time, and not every rule.
+            algorithm.addParameter(sink)
         for name, (_, label) in NUMBERS.items():
             algorithm.addOutput(core.QgsProcessingOutputNumber(name, label))
         algorithm.addOutput(core.QgsProcessingOutputNumber("NEW_CENTRES", "New centres"))
@@ -64,6 +67,8 @@ class PlanOutputs:
         costs = flags.pop("--areas", ["auto"])
         if not filled.is_blank("AREAS"):
             flags["--areas"] = costs
+        if "ALTERNATIVES" in self._names and not filled.is_blank("ALTERNATIVES"):
+            flags["--alternatives"] = [""]
 
     def load(self, figures: Figures, folder: Path, filled: Filled) -> dict[str, Any]:
         found = {name: figures.get(key) for name, (key, _) in NUMBERS.items()}

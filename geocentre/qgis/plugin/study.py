@@ -20,7 +20,11 @@ from .parameters import Choice, Filled, Raster, Text
 
 TAKING_COSTS = ("--standard", "--radius", "--max-cost", "--delay", "--areas")
 # What messages may name, though no parameter gives it.
-OTHER_LABELS = {"--crs": "Layer Properties > Source > Assigned CRS", "--map": "Map and report"}
+OTHER_LABELS = {
+    "--crs": "Layer Properties > Source > Assigned CRS",
+    "--map": "Map and report",
+    "--alternatives": "Alternatives",
+}
 
 
 class Study(Algorithm):
@@ -123,5 +127,8 @@ def needs_time(flags: dict[str, list[str]]) -> bool:
 
 def as_arguments(flags: dict[str, list[str]]) -> list[str]:
     """Joined to its flag, a value that starts with a dash cannot be taken for another flag."""
-    joints = {flag: flag + "=" * flag.startswith("--") for flag in flags if flag != "DEMAND"}
-    return [joints.get(flag, "") + value for flag in flags for value in flags[flag]]
+    return [
+        value if flag == "DEMAND" else flag + "=" * bool(value and flag.startswith("--")) + value
+        for flag, values in flags.items()
+        for value in values
+    ]

@@ -35,7 +35,12 @@ class Styler:
         self._stack(project)
 
     def _by_centre(self, layer: Any, output: str) -> Any:
-        symbol = {"CENTRES": centre_symbol, "SERVED": demand_symbol, "AREAS": area_symbol}[output]
+        symbol = {
+            "CENTRES": centre_symbol,
+            "ALTERNATIVES": alternative_symbol,
+            "SERVED": demand_symbol,
+            "AREAS": area_symbol,
+        }[output]
         entries = [(centre["centre"], centre, centre["name"]) for centre in self._centres]
         if core.NULL in layer.uniqueValues(layer.fields().indexOf("centre")):
             entries.append(("", {"colour": GREY}, "Unreachable"))
@@ -89,6 +94,13 @@ def centre_symbol(layer: Any, centre: dict[str, Any]) -> Any:
 
 def closed_symbol() -> Any:
     return marker(name="cross2", size=3.6, outline_color=INK, outline_width=0.8)
+
+
+def alternative_symbol(layer: Any, centre: dict[str, Any]) -> Any:
+    """Small enough for that of a closure to lie hidden under its centre."""
+    return marker(
+        name="diamond", size=4, color="white", outline_color=centre["colour"], outline_width=0.7
+    )
 
 
 def demand_symbol(layer: Any, centre: dict[str, Any]) -> Any:

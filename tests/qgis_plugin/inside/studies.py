@@ -36,7 +36,8 @@ def solve():
 
 def goal_and_rule():
     moving = {"EXISTING": CITY["stations"], "CLOSE": 1, "CENTRES": str(HERE / "moved.gpkg")}
-    return run("solve", {**PEOPLE, "GOAL": 1, "STANDARD": "3 km", "P": 1, **moving})
+    goal = {"GOAL": 1, "STANDARD": "3 km", "ALTERNATIVES": str(HERE / "others.gpkg")}
+    return run("solve", {**PEOPLE, **goal, "P": 1, **moving})
 
 
 def evaluate():
