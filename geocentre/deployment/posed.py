@@ -50,13 +50,16 @@ class FleetStudy:
 
     @classmethod
     def of(cls, brief: Brief, given: GivenCalls, vehicles: Any, seed: int) -> "FleetStudy":
-        given.check(as_layer("demand", in_memory(brief.demand)))
+        demand = as_layer("demand", in_memory(brief.demand))
+        given.check(demand)
+        if given.is_log(demand):  # Pages then show nothing of a row unasked.
+            demand.frame.attrs["is_log"] = True
         fixed = read_vehicles(brief.existing_layer(), vehicles)
         if not (brief.adds_centres or fixed.any()):
             raise InputError(
                 "No site holds a vehicle.", remedy=("Check ", Argument("vehicles"), ".")
             )
-        problem = pose(brief)
+        problem = pose(replace(brief, demand=demand.frame))
         fit = problem.binding.fit
         workload = given.read(problem, fit.scatter.ratios if fit else None, seed)
         if isinstance(workload.source, Stream) and workload.source.hourly is None:

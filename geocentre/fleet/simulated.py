@@ -55,6 +55,10 @@ class Simulated:
         return isinstance(self.source, Log)
 
     @property
+    def is_steady(self) -> bool:
+        return isinstance(self.source, Stream) and self.source.hourly is None
+
+    @property
     def n_added(self) -> int:
         return int(self.added.sum())
 
@@ -130,9 +134,9 @@ class Simulated:
             left = left & np.logical_not(cause)
         return Late(*shares)
 
-    def by_hour(self, limit: float) -> Floats:
-        """The share in time of the calls of each hour from midnight; NaN where there are none."""
-        return self._shares_by(self._hour, HOURS, self.answers.response <= limit)
+    def by_hour(self, limit: float, hours: int = 1) -> Floats:
+        """The share in time in each so many `hours` from midnight; NaN where there is no call."""
+        return self._shares_by(self._hour // hours, HOURS // hours, self.answers.response <= limit)
 
     def standard_error(self, limit: float) -> float | None:
         """None for a log, which is one history and not a sample of the model's."""

@@ -45,7 +45,7 @@ class GivenCalls:
         read_hourly(self.hourly)
         if not self._task_columns(demand):
             self._check_mean_task(demand)
-        if not self._is_log(demand):
+        if not self.is_log(demand):
             return
         if self.hourly is not None:
             raise InputError(
@@ -62,7 +62,7 @@ class GivenCalls:
     def read(self, problem: Problem, scatter: Floats | None, seed: int) -> Workload:
         demand, unit = problem.layers.demand, problem.binding.unit
         second = 1 / _seconds_in(unit)
-        if self._is_log(demand):
+        if self.is_log(demand):
             return self._read_log(problem, scatter, seed)
         weights = problem.task.weights
         on_task = self._read_tasks(demand, unit, weights > 0)
@@ -72,7 +72,7 @@ class GivenCalls:
             )
         )
 
-    def _is_log(self, demand: Layer) -> bool:
+    def is_log(self, demand: Layer) -> bool:
         calls, (least, most) = self.calls, CALLS_A_DAY
         if (
             isinstance(calls, Real)
@@ -142,7 +142,7 @@ class GivenCalls:
         if (is_faulty := ~is_usable & is_needed).any():
             warn(
                 f"The time on task is unknown for {format_number(is_faulty.sum())} of the ",
-                f"{is_needed.sum():,} {'calls' if self._is_log(demand) else 'places'} ",
+                f"{is_needed.sum():,} {'calls' if self.is_log(demand) else 'places'} ",
                 f"({_counted(faults, is_needed)}), so the mean of the others, ",
                 f"{format_cost(usual, 's')}, is used.",
                 remedy=(f"See {name} in ", demand.rows(is_faulty), "."),

@@ -11,7 +11,7 @@ from geocentre.fleet.simulated import Late, Simulated
 from geocentre.solution.outcome import Outcome
 from geocentre.times.durations import seconds_in
 from geocentre.units import format_cost, format_count, format_number, format_share
-from geocentre.words.account import Account, Line
+from geocentre.words.account import Account, Line, percent
 
 MOST_STATIONS = 12  # in a summary
 LEAST_CALLS_OF_AN_HOUR = 20  # for its share to be worth singling out
@@ -24,12 +24,8 @@ CAUSES = {
 
 
 def amended(account: Account, outcome: Outcome, run: Simulated) -> Account:
-    headlines = account.headlines
-    if run.is_log and outcome.question.terms.weight_name is None:
-        headlines = tuple(each._replace(whom=each.whom and "calls") for each in headlines)
     return replace(
         account,
-        headlines=headlines,
         title=title(outcome, run),
         findings=(*findings(outcome, run), *account.findings, *stations(outcome, run)),
         proof=tuple(model(outcome, run)),
@@ -41,20 +37,31 @@ def title(outcome: Outcome, run: Simulated) -> str:
     fleet = format_count(total, "vehicle")
     if outcome.claim.method == "deploy":
         fleet = format_count(new, "new vehicle") + f" and {total - new:,} existing" * (total > new)
-    served = format_count(outcome.n_rows, "logged call" if run.is_log else "place")
+    served = format_count(outcome.n_rows, outcome.terms.noun)
     return f"{fleet} at {format_count(len(run.fleet.vehicles), 'site')} for {served}"
 
 
-def findings(outcome: Outcome, run: Simulated) -> Iterator[Line]:
+def response(outcome: Outcome, run: Simulated) -> str:
     mean, p90 = (format_cost(cost, outcome.unit) for cost in (run.mean, run.p90))
     reached = " where reached" * bool(outcome.service.n_unreachable)
-    yield Line("Response", f"{mean} on average{reached} and 90% within {p90}, with any wait")
+    return f"{mean} on average{reached} and 90% within {p90}"
+
+
+def if_always_free(outcome: Outcome, run: Simulated) -> str:
+    assert outcome.standard is not None
+    return format_share(run.share_if_free(outcome.standard.within))
+
+
+def findings(outcome: Outcome, run: Simulated) -> Iterator[Line]:
+    if outcome.standard and outcome.fit:  # The plain share leaves out the scatter as well.
+        yield Line("If always free", f"{if_always_free(outcome, run)} would be expected in time")
+    yield Line("Response", f"{response(outcome, run)}, with any wait")
     if outcome.standard:
         yield Line("Late calls", _late(run.late(outcome.standard.within)))
         yield from _by_hour(run, outcome.standard.within)
     yield Line("A fifth more calls", busier(outcome, run))
     yield Line("Vehicles", f"busy {percent(run.mean_utilisation)} of the time")
-    if added := _added(outcome, run):
+    if added := joining(outcome, run):
         yield Line("Add", added)
 
 
@@ -136,24 +143,20 @@ def as_dict(outcome: Outcome, run: Simulated) -> dict[str, Any]:
     return figures | dict(zip(names.split(), values, strict=True))
 
 
-def percent(share: float) -> str:
-    return f"{share:.0%}"
-
-
 def _late(late: Late) -> str:
     if not any(late):
         return "none"
     shares = {words: getattr(late, cause) for cause, words in CAUSES.items()}
-    parts = [f"{_small(share)} {words}" for words, share in shares.items() if share]
-    return f"{_small(sum(late))}: {', '.join(parts)}"
+    parts = [f"{small_share(share)} {words}" for words, share in shares.items() if share]
+    return f"{small_share(sum(late))}: {', '.join(parts)}"
 
 
-def _small(share: float) -> str:
-    return format_share(share, round) if share >= 0.0005 else "under 0.1%"
+def small_share(share: float) -> str:
+    return format_share(share, round) if not 0 < share < 0.0005 else "under 0.1%"
 
 
 def _by_hour(run: Simulated, limit: float) -> Iterator[Line]:
-    if isinstance(run.source, Stream) and run.source.hourly is None:
+    if run.is_steady:
         return
     shares = np.where(run.calls_by_hour >= LEAST_CALLS_OF_AN_HOUR, run.by_hour(limit), np.nan)
     if not np.isnan(shares).all():
@@ -164,7 +167,7 @@ def _by_hour(run: Simulated, limit: float) -> Iterator[Line]:
         yield Line("By hour", f"worst {worst}, best {best}")
 
 
-def _added(outcome: Outcome, run: Simulated) -> str:
+def joining(outcome: Outcome, run: Simulated) -> str:
     """Vehicles added to existing stations, which no line about new sites tells of."""
     sites = zip(outcome.stations, run.added.tolist(), strict=True)
     return "; ".join(

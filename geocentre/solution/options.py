@@ -60,7 +60,15 @@ class Option:
         unknown = dict.fromkeys(self.outcome.service.columns, math.nan)
         figures = part.service.columns if part.service else unknown
         centres = self.outcome.rows.n_centres
-        return {"centres": centres, **figures, "better": part.better, "worse": part.worse}
+        run = self.outcome.simulated
+        vehicles = {"vehicles": int(run.fleet.vehicles.sum())} if run else {}
+        return {
+            "centres": centres,
+            **vehicles,
+            **figures,
+            "better": part.better,
+            "worse": part.worse,
+        }
 
     @property
     def shown_change(self) -> Ints:

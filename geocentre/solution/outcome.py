@@ -193,6 +193,7 @@ class Outcome:
         met = None
         if self.standard and self.is_at_hand:
             met = rows.weight_by_centre(rows.judged.cost <= self.standard.within)
+        fleet = self.simulated.by_station if self.simulated else {}
         return [
             site._replace(
                 places=int(totals.rows[centre]),
@@ -200,6 +201,7 @@ class Outcome:
                 capacity=None if capacity is None else float(capacity[centre]),
                 longest=float(longest[centre]),
                 share=None if met is None or not load else as_share(met[centre], load),
+                **{name: values[centre].item() for name, values in fleet.items()},
             )
             for centre, (site, load) in enumerate(
                 zip(self.roster.centres, totals.weight, strict=False)

@@ -46,6 +46,8 @@ def noun_of(frame: pd.DataFrame) -> str:
     >>> [noun_of(pd.DataFrame(columns=[name])) for name in ("CallType", "calls", "Incident No")]
     ['call', 'place', 'incident']
     """
+    if frame.attrs.get("is_log"):
+        return "call"
     columns = [words_of(column) for column in (*frame.columns, *frame.index.names)]
     if "osm id" in columns:
         return "building" if _are_buildings(frame) else "place"

@@ -44,7 +44,7 @@ def standard_label(outcome: Outcome) -> str:
     assert outcome.standard is not None
     words = [outcome.fit and "typical", outcome.backup_name, outcome.fit and "time", "within"]
     within = " ".join(filter(None, words)).capitalize()
-    free = " if always free" * bool(outcome.simulated)
+    free = " if always free" * bool(outcome.simulated and not outcome.fit)
     return f"{within} {format_cost(outcome.standard.cost, outcome.unit)}{free}"
 
 
@@ -83,8 +83,9 @@ def figures_of(outcome: Outcome, service: Service) -> dict[str, Written]:
     if service.share is not None:
         figures[standard_label(outcome)] = Written(format_share(service.share))
     where = "where reached" * (service.n_unreachable > 0 and service.mean_reached < math.inf)
-    figures[average_label(outcome)] = cost(service.mean_reached, where)
-    figures["90% within"] = cost(service.p90)
+    free = "if always free" * bool(outcome.simulated)
+    figures[average_label(outcome)] = cost(service.mean_reached, f"{where} {free}".strip())
+    figures["90% within"] = cost(service.p90, free)
     figures[longest_label(outcome)] = cost(service.longest_reached, where)
     if outcome.backup_name:
         figures[f"Longest {outcome.backup_name}"] = cost(service.longest_judged)
@@ -112,8 +113,11 @@ def headlines(outcome: Outcome, before: Mapping[str, Written]) -> Iterator[Headl
 
 def in_brief(outcome: Outcome, service: Service) -> str:
     """The leading figures on one line."""
-    figures = figures_of(outcome, service).items()
-    return ", ".join(f"{label[0].lower()}{label[1:]} {text}" for label, text in figures)
+    figures = figures_of(outcome, service)
+    if run := outcome.simulated:
+        del figures[average_label(outcome)], figures["90% within"]
+        figures["Response"] = Written(fleet_words.response(outcome, run))
+    return ", ".join(f"{label[0].lower()}{label[1:]} {text}" for label, text in figures.items())
 
 
 def quality(outcome: Outcome) -> str:

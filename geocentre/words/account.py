@@ -68,6 +68,10 @@ class Station(NamedTuple):
     """Of its load, within the standard."""
     where: str = ""
     """Such as "on Landstrasse, Schaan"."""
+    vehicles: int = 0
+    """This and the rest are known only from a simulation."""
+    utilisation: float = math.nan
+    first_due: float = math.nan
 
     @property
     def in_full(self) -> str:
@@ -76,6 +80,20 @@ class Station(NamedTuple):
 
 def longest_trip(station: Station, unit: str, standard: Limit | None) -> str:
     return format_against(station.longest, unit, standard) if station.load else MISSING
+
+
+def vehicle_lines(station: Station) -> list[Line]:
+    if not station.vehicles:
+        return []
+    return [
+        Line("Vehicles", f"{station.vehicles:,}"),
+        Line("Busy", percent(station.utilisation)),
+        Line("Answers own calls", percent(station.first_due)),
+    ]
+
+
+def percent(share: float) -> str:
+    return MISSING if math.isnan(share) else f"{share:.0%}"
 
 
 def load(station: Station) -> str:

@@ -8,7 +8,7 @@ from geocentre.columns import CENTRE_COLUMNS
 from geocentre.errors import InputError, suggest
 from geocentre.maps.scene import Scene
 from geocentre.units import format_count, format_share
-from geocentre.words.account import Line, Station, load, longest_trip
+from geocentre.words.account import Line, Station, load, longest_trip, vehicle_lines
 from geocentre.words.text import MISSING, as_typed, one_line
 
 LONGEST_HEADING = 200
@@ -74,3 +74,4 @@ def _station_lines(station: Station, scene: Scene) -> Iterator[Line]:
     if scene.verdict and station.share is not None:
         yield Line(scene.verdict.label, format_share(station.share))
     yield Line(f"Longest {scene.trip}", longest_trip(station, scene.unit, scene.verdict))
+    yield from vehicle_lines(station)

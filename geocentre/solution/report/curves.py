@@ -8,8 +8,9 @@ import numpy as np
 from geocentre.maps.report.contents import Section
 from geocentre.maps.scene import Curve, Curves
 from geocentre.solution.options import Option
+from geocentre.solution.outcome import Outcome
 from geocentre.solution.report.material import Material
-from geocentre.space import weighted_percentile
+from geocentre.space import Floats, weighted_percentile
 from geocentre.units import cost_name
 from geocentre.words.text import format_against
 
@@ -34,18 +35,18 @@ def curves_of(options: Sequence[Option]) -> Curves:
 
 def _reach_of_curve(option: Option) -> float:
     """Far enough to show the longest trip, unless that would squeeze all the rest."""
-    rows = option.outcome.rows
-    weights = rows.weights * (rows.judged.cost < np.inf)
+    weights, costs = _served(option.outcome)
+    weights = weights * (costs < np.inf)
     if not weights.any():
         return 0.0
-    usual, longest = (weighted_percentile(weights, rows.judged.cost, q) for q in (95, 100))
+    usual, longest = (weighted_percentile(weights, costs, q) for q in (95, 100))
     return min(1.03 * longest, 1.3 * usual or math.inf)
 
 
 def _curve(option: Option, top: float) -> Curve:
-    outcome, rows = option.outcome, option.outcome.rows
-    order = np.argsort(rows.judged.cost)
-    costs, served = rows.judged.cost[order], np.append(0, np.cumsum(rows.weights[order]))
+    outcome, (weights, costs) = option.outcome, _served(option.outcome)
+    order = np.argsort(costs)
+    costs, served = costs[order], np.append(0, np.cumsum(weights[order]))
     steps = np.unique(costs[costs < top])
     if len(steps) > CURVE_POINTS:
         steps = np.linspace(0, top, CURVE_POINTS)
@@ -56,4 +57,11 @@ def _curve(option: Option, top: float) -> Curve:
     tail = f"longest {which}{outcome.terms.trip} {longest}"
     if outcome.service.longest_judged == math.inf:
         tail = f"some {outcome.terms.noun}s have no {which}centre"
-    return Curve(f"{option.name} ({tail})", steps, shares)
+    return Curve(f"{option.name} ({'simulated; ' * bool(outcome.simulated)}{tail})", steps, shares)
+
+
+def _served(outcome: Outcome) -> tuple[Floats, Floats]:
+    """The weights and judged costs of the rows; or of a simulation, its calls and responses."""
+    if run := outcome.simulated:
+        return run.weights, run.answers.response
+    return outcome.rows.weights, outcome.rows.judged.cost

@@ -21,7 +21,7 @@ from geocentre.solution.summary import (
     standard_label,
 )
 from geocentre.units import format_cost, format_count, format_number, format_share
-from geocentre.words.account import Station, load, longest_trip
+from geocentre.words.account import Station, load, longest_trip, vehicle_lines
 from geocentre.words.text import MISSING
 
 MOST_GROUPS = 500
@@ -136,12 +136,16 @@ def _stations(outcome: Outcome, stations: Sequence[Station]) -> Table:
     for station, spot in zip(stations, spots(outcome.centres.geometry), strict=True):
         places = format_count(station.places, terms.noun) if terms.weight_name else ""
         cells = [Cell(load(station), [places])]
-        if standard:
+        if outcome.simulated:
+            count, *rest = vehicle_lines(station)
+            cells.append(Cell(count.text, [f"{label.lower()} {text}" for label, text in rest]))
+        elif standard:
             cells.append(share_cell(station.share))
         cells.append(Cell(longest_trip(station, outcome.unit, standard)))
         is_known = station.is_existing and bool(station.where or not station.is_nameless)
         rows.append(Row(station.name, cells, "" if is_known else spot, station))
     within = [standard_label(outcome)] if standard else []
+    within = ["Vehicles"] if outcome.simulated else within
     columns = [terms.whom[:1].upper() + terms.whom[1:], *within, longest_label(outcome)]
     gone = [Cell("closed"), *[Cell(MISSING)] * (len(columns) - 1)]
     rows += [Row(site.name, gone, "", site, is_closed=True) for site in outcome.closed_stations]

@@ -4,7 +4,7 @@ import datetime
 from collections.abc import Callable
 
 from geocentre.maps.report.contents import MAP, Report, Section
-from geocentre.solution.report import curves, details, front, method, records
+from geocentre.solution.report import curves, details, front, method, records, vehicles
 from geocentre.solution.report.material import Material, amount
 from geocentre.units import format_cost, format_count
 from geocentre.words.text import join_credits
@@ -25,6 +25,7 @@ SECTIONS: tuple[Callable[[Material], Section | None], ...] = (
     front.options,
     _notes,
     _map,
+    vehicles.when_busy,
     details.by_ward,
     details.further_centres,
     curves.how_soon,

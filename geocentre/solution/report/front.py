@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from geocentre.maps.report.contents import ByOption, Caveats, Cell, Entry, Row, Section, Table
 from geocentre.solution.options import Option, Part
+from geocentre.solution.report import vehicles
 from geocentre.solution.report.details import share_cell, spots
 from geocentre.solution.report.material import Material, amount
 from geocentre.solution.summary import NONE, UNREACHABLE, expected_label, figures_of, standard_label
@@ -120,6 +121,7 @@ def _crossings(material: Material) -> Iterator[Row]:
 
 def _gains(material: Material) -> Iterator[Row]:
     note = ", by however little" * bool(material.baseline.standard)
+    note += ", if always free" * any(outcome.simulated for outcome in material.outcomes)
     yield from _changes(material, "Better off", lambda part: part.better, note)
     yield from _changes(material, "Worse off", lambda part: part.worse, note)
 
@@ -180,11 +182,16 @@ def _centres(material: Material) -> Iterator[Row]:
 
 
 # The lines about each option, and then the rows of the table, in order.
-PROPOSAL: tuple[Callable[[Option, Material], Iterable[Entry]], ...] = (_sites, _people)
+PROPOSAL: tuple[Callable[[Option, Material], Iterable[Entry]], ...] = (
+    _sites,
+    vehicles.proposal,
+    _people,
+)
 FIGURES: tuple[Callable[[Material], Iterable[Row]], ...] = (
     _shares,
     _crossings,
     _worst_ward,
+    vehicles.figures,
     _costs,
     _gains,
     _centres,
