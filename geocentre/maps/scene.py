@@ -79,6 +79,8 @@ class Scene:
         The rows that lie so far from a road that their costs mean little.
     chance
         Each row's chance of being reached within the standard, if that is known.
+    notes
+        What a reader must know of the drawing.
     other_sites
         Where else the new centres could go.
     renamed
@@ -114,6 +116,7 @@ class Scene:
     doubtful: Bools | None = None
     chance: Floats | None = None
     other_sites: Sequence[OtherSite] = ()
+    notes: Sequence[str] = ()
 
 
 @dataclass(frozen=True)

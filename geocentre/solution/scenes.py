@@ -66,6 +66,7 @@ def _scene(outcome: Outcome, account: Account, stations: list[Station]) -> Scene
         name_column=shown_column(rows.frame),
         shows_labels=labels_are_shown(rows.frame),
         chance=outcome.chances,
+        notes=off_the_road(outcome) if outcome.standard and street_costs else [],
         noun=outcome.terms.noun,
         trip=outcome.terms.trip,
         doubtful=outcome.doubtful if outcome.is_at_hand else None,
@@ -73,6 +74,17 @@ def _scene(outcome: Outcome, account: Account, stations: list[Station]) -> Scene
         total_rows=outcome.n_rows,
         attribution=outcome.attribution,
     )
+
+
+def off_the_road(outcome: Outcome) -> list[str]:
+    """Why the streets or the service area of a standard can disagree with the share within it."""
+    way = dict(outcome.assumptions).get("The way from the road to the door")
+    how = "is not counted" if way == "Not counted" else "is measured in a straight line"
+    text = (
+        f"The way from the road to the door {how}, so {outcome.terms.noun}s can be in time and yet "
+        "lie outside the streets or service areas that are drawn for that time."
+    )
+    return [text] if way else []
 
 
 def _trips(outcome: Outcome) -> tuple[Trip, ...]:

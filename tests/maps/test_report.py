@@ -30,7 +30,7 @@ def test_the_report_sets_the_options_side_by_side_and_its_map_switches(show, opt
     assert shown.requests == []
     assert shown.page.title() == shown.text("h1") == "Two options"
     assert "Within 6 km of population 44.9% 87.5%" in rows(shown, "#options")
-    assert "Worse off population, by however little – 400 1.9%" in rows(shown, "#options")
+    assert "Worse off population, by any amount – 400 1.9%" in rows(shown, "#options")
     assert "close Birkby, open at Dunholm" in shown.text("#method")
     assert shown.page.locator(".chart path").count() == 2
     assert re.match(r"East population of 9,000 0% .* 98.8% ", rows(shown, "#groups")[1])

@@ -11,7 +11,7 @@ from geocentre.maps.figures import canvas
 from geocentre.maps.figures.canvas import matplotlib
 from geocentre.maps.layout.bands import CostBands
 from geocentre.maps.layout.ground import has_place
-from geocentre.maps.layout.plans import Plan
+from geocentre.maps.layout.plans import PlacedPlan
 from geocentre.messages import facts
 from geocentre.units import format_cost, format_number, scale_units
 from geocentre.words.account import fullness
@@ -26,12 +26,12 @@ TRIP_STYLES = ("o", "-"), ("D", "--")
 DOT = {"linestyle": "", "marker": "o"}
 
 
-def has_sized_dots(plan: Plan) -> bool:
+def has_sized_dots(plan: PlacedPlan) -> bool:
     weights, is_point = plan.demand.piled, shapely.get_dimensions(plan.demand.shapes) == 0
     return bool(weights[weights > 0].min(initial=np.inf) < weights.max() and is_point.any())
 
 
-def caption(ax: "Axes", plan: Plan, bands: CostBands, credit: str) -> None:
+def caption(ax: "Axes", plan: PlacedPlan, bands: CostBands, credit: str) -> None:
     scene, account = plan.scene, plan.scene.account
     line = matplotlib("lines").Line2D
     handles = [line([], [], label=label, **style) for label, style in _entries(plan, bands)]
@@ -54,7 +54,7 @@ def caption(ax: "Axes", plan: Plan, bands: CostBands, credit: str) -> None:
     ax.set_title(account.title, loc="left", fontweight="bold", pad=pad, parse_math=False)
 
 
-def _entries(plan: Plan, bands: CostBands) -> Iterator[tuple[str, dict[str, Any]]]:
+def _entries(plan: PlacedPlan, bands: CostBands) -> Iterator[tuple[str, dict[str, Any]]]:
     scene = plan.scene
     if not all(station.is_existing for station in scene.stations):
         yield "New centre", DOT | {"color": MUTED, "mec": INK, "ms": 9}
@@ -79,7 +79,7 @@ def _entries(plan: Plan, bands: CostBands) -> Iterator[tuple[str, dict[str, Any]
         yield f"{ring.trip.label}: {ring.trip.text}", style
 
 
-def _demand_entries(plan: Plan, bands: CostBands) -> Iterator[tuple[str, dict[str, Any]]]:
+def _demand_entries(plan: PlacedPlan, bands: CostBands) -> Iterator[tuple[str, dict[str, Any]]]:
     if (verdict := plan.scene.verdict) is None:
         yield "Demand, by its centre", DOT | {"color": PALETTE[0], "ms": 5}
         if any(map(len, plan.reach)):
@@ -98,7 +98,7 @@ def _demand_entries(plan: Plan, bands: CostBands) -> Iterator[tuple[str, dict[st
             yield f"Streets {label}", {"color": colour, "lw": 1.6}
 
 
-def name_sites(ax: "Axes", plan: Plan) -> None:
+def name_sites(ax: "Axes", plan: PlacedPlan) -> None:
     """Write each site's name on the free side that hides fewest misses; new and closed first."""
     scene = plan.scene
     names = [

@@ -20,7 +20,7 @@ from geocentre.maps.figures import canvas, captions
 from geocentre.maps.figures.canvas import matplotlib
 from geocentre.maps.layout.ground import Shapes, simple_parts
 from geocentre.maps.layout.land import CREDIT, Land, land_under
-from geocentre.maps.layout.plans import Layout, Plan, lay_out
+from geocentre.maps.layout.plans import Layout, PlacedPlan, lay_out
 from geocentre.maps.scene import Atlas, Scene
 
 if TYPE_CHECKING:
@@ -71,7 +71,7 @@ def plot_plan(scene: Scene, ax: "Axes | None" = None) -> "Axes":
     return ax
 
 
-def _colours(plan: Plan) -> Any:
+def _colours(plan: PlacedPlan) -> Any:
     """List the centres' colours, and last, for centre -1, the colour of the unreachable."""
     own = [PALETTE[station.colour] for station in plan.scene.stations]
     return np.array([*own, MEANINGS["unreachable"]])
@@ -98,7 +98,7 @@ def _draw_land(ax: "Axes", land: Land) -> None:
     _add_polygons(ax, simple_parts(land.shapes)[0], **style)
 
 
-def _draw_demand(ax: "Axes", plan: Plan, smallest: float) -> None:
+def _draw_demand(ax: "Axes", plan: PlacedPlan, smallest: float) -> None:
     scene, rows = plan.scene, plan.demand.rows
     weights, colours = scene.weights[rows], _colours(plan)[plan.first.centre]
     is_loud = (plan.first.centre < 0) & (weights > 0)
@@ -146,7 +146,7 @@ def _draw_demand(ax: "Axes", plan: Plan, smallest: float) -> None:
         ax.scatter(x, y, 10, INK, marker="D", edgecolors="white", linewidths=0.4, zorder=3.5)
 
 
-def _draw_coverage(ax: "Axes", plan: Plan, layout: Layout) -> None:
+def _draw_coverage(ax: "Axes", plan: PlacedPlan, layout: Layout) -> None:
     colours, segments, verdict = _colours(plan), layout.streets.segments, plan.scene.verdict
     kinds, palette = np.full(len(segments), -1), [ROAD]
     if not verdict:
@@ -167,7 +167,7 @@ def _draw_coverage(ax: "Axes", plan: Plan, layout: Layout) -> None:
         _add_polygons(ax, discs, facecolors="none", edgecolors=edges, linewidths=width, zorder=2)
 
 
-def _draw_trips(ax: "Axes", plan: Plan) -> None:
+def _draw_trips(ax: "Axes", plan: PlacedPlan) -> None:
     halo = [matplotlib("patheffects").withStroke(linewidth=3.5, foreground="white")]
     style: dict[str, Any] = {"color": INK, "path_effects": halo}
     for ring, (marker, dashes) in zip(plan.rings, captions.TRIP_STYLES, strict=False):
@@ -177,7 +177,7 @@ def _draw_trips(ax: "Axes", plan: Plan) -> None:
         ax.plot(x, y, marker, mfc="none", ms=12, mew=1.6, zorder=4, **style)
 
 
-def _draw_centres(ax: "Axes", plan: Plan) -> None:
+def _draw_centres(ax: "Axes", plan: PlacedPlan) -> None:
     stations, colours = plan.scene.stations, _colours(plan)[:-1]
     if plan.scene.verdict:
         colours = np.full(len(stations), INK)

@@ -23,7 +23,7 @@ from geocentre.maps.layout.ground import (
     same_shapes,
     simple_parts,
 )
-from geocentre.maps.layout.streets import Streets, tabulate_streets
+from geocentre.maps.layout.streets import StreetTable, tabulate_streets
 from geocentre.maps.scene import Atlas, Scene, Trip
 from geocentre.space import Floats
 from geocentre.units import format_count
@@ -37,7 +37,7 @@ FEW_ROWS = 30
 
 
 @dataclass(frozen=True)
-class Demand:
+class DrawnDemand:
     """The rows that are drawn: their positions in the scene, shapes, and anchor points.
 
     A point is drawn as large as the `piled` weight of all the points at its spot.
@@ -66,7 +66,7 @@ class Ring(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Plan:
+class PlacedPlan:
     """One scene on the ground.
 
     `sites` (NaN without a place), `discs` (polygon coverage), `standard_discs` and `reach`
@@ -74,7 +74,7 @@ class Plan:
     """
 
     scene: Scene
-    demand: Demand
+    demand: DrawnDemand
     first: Served
     backup: Served | None
     sites: Floats
@@ -95,8 +95,8 @@ class Layout:
     ground: Ground
     bounds: Floats
     step: float
-    streets: Streets
-    plans: list[Plan]
+    streets: StreetTable
+    plans: list[PlacedPlan]
     ward_outlines: Shapes
     ward_middles: Floats
 
@@ -107,7 +107,7 @@ class Layout:
         costs = [part.cost for plan in self.plans for part in (plan.first, plan.backup) if part]
         return band_costs(np.concatenate(costs), scene.unit, scene.verdict)
 
-    def street_owners(self, plan: Plan) -> NDArray[np.intp]:
+    def street_owners(self, plan: PlacedPlan) -> NDArray[np.intp]:
         """Find the centre whose colour each street takes in `plan`, or -1."""
         return self.streets.owners(plan.reach, plan.sites, plan.demand.places, plan.first.centre)
 
@@ -143,11 +143,11 @@ def lay_out(atlas: Atlas, *, keep_projection: bool, poles: bool = True) -> Layou
     if ground.meridian is not None:
         step = min(step, COARSEST_DEGREES)
 
-    demand_of: dict[int, Demand] = {}
+    demand_of: dict[int, DrawnDemand] = {}
     for (group, rows), shapes in zip(samples, placed, strict=True):
         outlines = thinning.thin_outlines(shapes, DEMAND_VERTICES // len(samples), step)
         simplified = outlines is not shapes and bool((shapely.get_dimensions(shapes) > 0).any())
-        demand = Demand(rows, outlines, anchors(shapes), simplified, _piled(group[0])[rows])
+        demand = DrawnDemand(rows, outlines, anchors(shapes), simplified, _piled(group[0])[rows])
         demand_of |= dict.fromkeys(map(id, group), demand)
     roads = first.street_costs and first.street_costs[0]
     streets = tabulate_streets(roads, np.concatenate(coverage), ground, bounds, step)
@@ -162,7 +162,7 @@ def lay_out(atlas: Atlas, *, keep_projection: bool, poles: bool = True) -> Layou
             pieces, *costs = scene.street_costs
             street_costs = streets.costs(ground.place(pieces), *costs)
         plans.append(
-            Plan(
+            PlacedPlan(
                 scene=scene,
                 demand=demand,
                 first=_served(scene, demand, ""),
@@ -192,12 +192,12 @@ def _piled(scene: Scene) -> Floats:
     return weights
 
 
-def _served(scene: Scene, demand: Demand, prefix: str) -> Served:
+def _served(scene: Scene, demand: DrawnDemand, prefix: str) -> Served:
     centre, cost = (scene.demand[prefix + name].iloc[demand.rows] for name in ("centre", "cost"))
     return Served(centre.fillna(-1).to_numpy(dtype=np.intp), cost.to_numpy(dtype=float))
 
 
-def _rings(scene: Scene, demand: Demand, routes: Shapes) -> list[Ring]:
+def _rings(scene: Scene, demand: DrawnDemand, routes: Shapes) -> list[Ring]:
     return [
         Ring(trip, int(row), routes[[at]])
         for at, trip in enumerate(scene.trips)
@@ -263,9 +263,9 @@ def _frame(shapes: Shapes, ground: Ground) -> Floats:
     return bounds
 
 
-def _notes(scene: Scene, demand: Demand, sites: Floats, streets: Streets) -> list[str]:
+def _notes(scene: Scene, demand: DrawnDemand, sites: Floats, streets: StreetTable) -> list[str]:
     """Own up to whatever is not drawn."""
-    notes = []
+    notes = list(scene.notes)
     missing = int((~has_place(_shapes(scene.demand))).sum())
     if len(demand.rows) + missing < scene.total_rows:
         notes.append(

@@ -26,7 +26,7 @@ Positions = NDArray[np.intp]
 
 
 @dataclass(frozen=True)
-class Streets:
+class StreetTable:
     """Segments, of shape (n, 2, 2), and for each service area the sorted positions of its own.
 
     Their ends lie on a grid of `coarseness` × `step`.
@@ -90,7 +90,7 @@ class Streets:
 
 def tabulate_streets(
     roads: GeoSeries | None, areas: Shapes, ground: Ground, bounds: Floats, step: float
-) -> Streets:
+) -> StreetTable:
     """Tabulate `roads` and the lines among `areas`, on the ground, to a precision of `step`."""
     lines = _lines(ground.place([] if roads is None else roads))
     cropped = False
@@ -122,7 +122,7 @@ def tabulate_streets(
     reach = np.split(positions, np.cumsum([len(layer) for layer in layers])[:-1])[1:]
     segments = np.stack([table.real, table.imag], axis=-1) * step
     reach = [np.unique(area[area >= 0]) for area in reach]
-    return Streets(segments, reach, cropped, coarseness > 1 or len(bends) > 0, step, coarseness)
+    return StreetTable(segments, reach, cropped, coarseness > 1 or len(bends) > 0, step, coarseness)
 
 
 def _lines(shapes: Shapes) -> Shapes:

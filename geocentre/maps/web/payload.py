@@ -10,7 +10,7 @@ from geocentre.maps import colours
 from geocentre.maps.layout import land
 from geocentre.maps.layout.bands import CHANCES, CostBands
 from geocentre.maps.layout.ground import MERCATOR_LIMIT
-from geocentre.maps.layout.plans import Layout, Plan, Served
+from geocentre.maps.layout.plans import Layout, PlacedPlan, Served
 from geocentre.maps.scene import Atlas, Scene
 from geocentre.maps.web import tooltips
 from geocentre.maps.web.packing import (
@@ -88,7 +88,7 @@ def describe(
     }
 
 
-def _most_loud(plans: Sequence[Plan], changes: Sequence[Ints | None]) -> Json:
+def _most_loud(plans: Sequence[PlacedPlan], changes: Sequence[Ints | None]) -> Json:
     """The most rows that any plan marks out in each view, so that dots keep one scale in all."""
     counts = []
     for plan, change in zip(plans, changes, strict=True):
@@ -110,7 +110,7 @@ def _is_result(scene: Scene, column: Hashable) -> bool:
     return column in DEMAND_COLUMNS or bool(scene.backup_name and column in BACKUP_COLUMNS)
 
 
-def _demand(plan: Plan, columns: Columns, step: float) -> Json:
+def _demand(plan: PlacedPlan, columns: Columns, step: float) -> Json:
     scene, rows = plan.scene, plan.demand.rows
     frame, weights = scene.demand.iloc[rows], scene.weights[rows]
     fields = _fields(plan, {n: c for n, c in columns.items() if not _is_result(scene, c)})
@@ -144,7 +144,7 @@ def _demand(plan: Plan, columns: Columns, step: float) -> Json:
     }
 
 
-def _plan(plan: Plan, layout: Layout, columns: Columns, change: Ints | None) -> Json:
+def _plan(plan: PlacedPlan, layout: Layout, columns: Columns, change: Ints | None) -> Json:
     scene, step, rows, places = plan.scene, layout.step, plan.demand.rows, plan.demand.places
     account, verdict = scene.account, scene.verdict
     witnesses = scene.demand["witness"].to_numpy(dtype=bool)[rows]
@@ -199,7 +199,7 @@ def _served(served: Served, scene: Scene, bands: CostBands) -> Json:
     return {"centre": pack_integers(served.centre), "costs": pack_texts(costs)}
 
 
-def _fields(plan: Plan, columns: Columns) -> list[tuple[str, Json]]:
+def _fields(plan: PlacedPlan, columns: Columns) -> list[tuple[str, Json]]:
     frame = plan.scene.demand.iloc[plan.demand.rows] if columns else None
     return [
         (as_typed(name), pack_texts(tooltips.column_texts(frame, column)))
@@ -218,7 +218,7 @@ def _site(station: Station, xy: Floats) -> Json:
     }
 
 
-def _centres(plan: Plan, layout: Layout, columns: Columns) -> list[Json]:
+def _centres(plan: PlacedPlan, layout: Layout, columns: Columns) -> list[Json]:
     scene, described = plan.scene, []
     for i, lines in enumerate(tooltips.centre_lines(scene, columns)):
         station, reached = scene.stations[i], np.zeros(len(layout.streets.segments), dtype=bool)
@@ -236,7 +236,7 @@ def _centres(plan: Plan, layout: Layout, columns: Columns) -> list[Json]:
     return described
 
 
-def _polar_notes(plan: Plan, layout: Layout) -> list[str]:
+def _polar_notes(plan: PlacedPlan, layout: Layout) -> list[str]:
     if layout.ground.meridian is None and layout.ground.transformer is not None:
         return ["Drawn as seen from above the pole, where base maps do not reach."]
     beyond = int((np.abs(plan.demand.places[:, 1]) > MERCATOR_LIMIT).sum())

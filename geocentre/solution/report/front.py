@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import accumulate
 
 from geocentre.maps.report.contents import ByOption, Caveats, Cell, Entry, Row, Section, Table
 from geocentre.solution.options import Option, Part
@@ -14,7 +15,7 @@ from geocentre.units import format_cost, format_count, format_number, format_sha
 from geocentre.words.account import Station, Written
 from geocentre.words.text import MISSING
 
-CAVEATS_IN_FRONT = 3
+LETTERS_OF_CAVEATS = 600  # about six lines
 MOST_SITES = 8
 MOST_WARDS = 3
 
@@ -26,8 +27,14 @@ def options(material: Material) -> Section:
     }
     rows = [row for make in FIGURES for row in make(material)]
     table = Table("", material.names, rows, "overview", has_keys=True)
-    caveats = Caveats(material.caveats, CAVEATS_IN_FRONT)
+    lengths = accumulate(map(len, material.caveats))
+    caveats = Caveats(material.caveats, sum(each <= LETTERS_OF_CAVEATS for each in lengths) or 1)
     return Section("The options", "options", [ByOption(proposals), table, caveats])
+
+
+def _aim(option: Option, material: Material) -> Iterator[Entry]:
+    if option.outcome.claim.lower_bound is not None:
+        yield Entry("Aim", option.outcome.question.aim)
 
 
 def _sites(option: Option, material: Material) -> Iterator[Entry]:
@@ -74,7 +81,7 @@ def _people(option: Option, material: Material) -> Iterator[Entry]:
         yield Entry("Better off", told(lambda part: part.better))
         yield Entry("Worse off", told(lambda part: part.worse), is_warning=bool(option.whole.worse))
     if has_standard:
-        yield Entry("Late in all", told(lambda part: part.late))
+        yield Entry("Late" if is_baseline else "Late in all", told(lambda part: part.late))
 
 
 def _where(option: Option, material: Material, weight_of: Callable[[Part], float]) -> str:
@@ -120,8 +127,12 @@ def _crossings(material: Material) -> Iterator[Row]:
 
 
 def _gains(material: Material) -> Iterator[Row]:
+<<<<<<< Updated upstream
     note = ", by however little" * bool(material.baseline.standard)
     note += ", if always free" * any(outcome.simulated for outcome in material.outcomes)
+=======
+    note = ", by any amount" * bool(material.baseline.standard)
+>>>>>>> Stashed changes
     yield from _changes(material, "Better off", lambda part: part.better, note)
     yield from _changes(material, "Worse off", lambda part: part.worse, note)
 
@@ -182,11 +193,15 @@ def _centres(material: Material) -> Iterator[Row]:
 
 
 # The lines about each option, and then the rows of the table, in order.
+<<<<<<< Updated upstream
 PROPOSAL: tuple[Callable[[Option, Material], Iterable[Entry]], ...] = (
     _sites,
     vehicles.proposal,
     _people,
 )
+=======
+PROPOSAL: tuple[Callable[[Option, Material], Iterable[Entry]], ...] = (_aim, _sites, _people)
+>>>>>>> Stashed changes
 FIGURES: tuple[Callable[[Material], Iterable[Row]], ...] = (
     _shares,
     _crossings,

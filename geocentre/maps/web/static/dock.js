@@ -1,8 +1,8 @@
 // In a report, the buttons stand above the map and the legend below it, in the place of a panel.
 // Paper has no buttons, so for printing each option gets still maps of its own.
 
-// With its heading and legend, a row of maps takes under half a page, so no page is left half empty.
-const TALLEST_STILL = 390;
+// Two rows of maps and the section's heading fill a page, so that none is left half empty.
+const TALLEST_ROW = 470;
 
 class Dock {
   constructor(study) {
@@ -35,26 +35,46 @@ class Dock {
     const { study } = this;
     const { map, stage, shown, extent, position, views } = study;
     const before = { ...shown };
+    const prints = document.getElementById("gc-prints");
     const shape = extent.y / extent.x;
     // Two maps share a row, unless the study is wide.
     const width = shape < 0.55 ? PAPER.width : PAPER.width / 2 - 6;
-    const height = Math.round(clamp(width * shape + 40, 220, TALLEST_STILL));
-    stage.resizeForPaper({ width, height });
-
     // Beside a standard, the longest trip would only hide the places that miss it.
     shown.trips &&= !views.standard;
-    const rows = study.data.plans.map(({ chance }, i) => {
-      const main = chance ? "chance" : views.standard ? "standard" : "cost";
-      const keys = [main, i ? "change" : "centre"];
-      return element("div", "gc-print-row", ...keys.map((key) => this.still(i, key, width)));
-    });
+
+    const draw = (height) => {
+      stage.resizeForPaper({ width, height });
+      prints.replaceChildren(...study.data.plans.flatMap((_, i) => this.rows(i, width)));
+      return Math.max(...[...prints.children].map((row) => row.offsetHeight)) - TALLEST_ROW;
+    };
+    prints.style.display = "block";
+    const height = Math.round(clamp(width * shape + 40, 220, TALLEST_ROW - 80));
+    const excess = draw(height);
+    if (excess > 0) draw(Math.max(220, height - excess));
+    prints.style.display = "";
     const credits = element("small", "", map.attributionControl.getContainer().textContent);
-    const notes = this.notes.cloneNode(true);
-    document.getElementById("gc-prints").replaceChildren(...rows, credits, notes);
+    prints.append(credits, this.notes.cloneNode(true));
 
     Object.assign(shown, before);
     stage.leavePaper();
     study.showPlan(position);
+  }
+
+  /** A plan's two stills. What their legends have in common is given once, below both. */
+  rows(position, width) {
+    const { views, data } = this.study;
+    const main = data.plans[position].chance ? "chance" : views.standard ? "standard" : "cost";
+    const keys = [main, position ? "change" : "centre"];
+    const stills = keys.map((key) => this.still(position, key, width));
+    const row = (...parts) => element("div", "gc-print-row", ...parts);
+    if (width === PAPER.width) return stills.map((still) => row(still));
+    const [left, right] = stills.map((still) => [...still.querySelectorAll(".gc-entry")]);
+    const shared = left.filter((one) => {
+      const twin = right.find((other) => other.textContent === one.textContent);
+      twin?.remove();
+      return twin;
+    });
+    return [row(...stills, element("div", "gc-legend gc-wide", ...shared))];
   }
 
   /** A copy of the map as it shows one plan in one view, with its legend. */

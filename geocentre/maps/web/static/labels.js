@@ -3,6 +3,7 @@
 const FONT = "-apple-system, 'Segoe UI', Roboto, Helvetica, Arial, sans-serif";
 const WARD_NAME = "#4d3a70";
 const PIXELS_PER_NAME = 11000;
+const MOST_AVOIDED = 2000;
 const SMALL_PIXELS = 480;
 
 function paintLabels(view, study) {
@@ -66,10 +67,16 @@ class Labeller {
       .map(({ min, max }) => L.bounds(min.add(this.screen.min), max.add(this.screen.min)));
     this.screen.max.y -= 16; // For the credits.
     // The heaviest points, which a label would rather not hide; the loud ones least of all.
-    this.points = demand.shapes[POINT].slice(0, 2000).map(({ x, y, owner }) => ({
-      at: L.point(view.x(x), view.y(y)),
-      worth: study.kinds()?.[owner].loud ? 8 : 1,
-    }));
+    const marks = [...demand.shapes[POINT], ...demand.shapes[POLYGON]];
+    const isLoud = ({ owner }) => study.kinds()?.[owner].loud;
+    const spot = (mark, worth) => {
+      const { x, y } = mark.box?.getCenter() ?? mark;
+      return { at: L.point(view.x(x), view.y(y)), worth };
+    };
+    this.points = [
+      ...demand.shapes[POINT].slice(0, MOST_AVOIDED).map((mark) => spot(mark, 1)),
+      ...marks.filter(isLoud).slice(0, MOST_AVOIDED).map((mark) => spot(mark, 7)),
+    ];
   }
 
   reserve(point, half) {
@@ -86,7 +93,7 @@ class Labeller {
     }
   }
 
-  /** Write on the emptiest free side of a point, or for an area also on it. Say if there was room. */
+  /** Write on the emptiest free side of a point, or for an area on it. Say if there was room. */
   write(text, { x, y }, font, { isArea } = {}) {
     if (!this.screen.contains([x, y])) return false;
     const { screen, taken, points } = this;
@@ -104,12 +111,14 @@ class Labeller {
       [middle, y + rise],
       [middle, y - rise],
     ];
-    const corners = [-14, 14].flatMap((rise) => [x + 8, x - 8 - width].map((left) => [left, y + rise]));
-    const sides = isArea ? [[middle, y], ...around(4, 10), ...around(16, 19), ...corners] : around(16, 21);
+    const corners = [-14, 14].flatMap((dy) => [x + 8, x - 8 - width].map((at) => [at, y + dy]));
+    const sides = isArea
+      ? [[middle, y], ...around(4, 10), ...around(16, 19), ...corners]
+      : around(16, 21);
     const [box] = sides
       .map(([left, y]) => L.bounds([left, y - 7], [left + width, y + 7]))
       .filter((box) => screen.contains(box) && !taken.some((other) => other.overlaps(box)))
-      .sort((a, b) => (isArea ? 0 : hidden(a) - hidden(b)));
+      .sort((a, b) => hidden(a) - hidden(b));
     if (!box) return false;
     taken.push(box);
     const fillStyle = isArea ? WARD_NAME : INK;

@@ -89,7 +89,7 @@ class Stage {
     this.resize({ width: `${width}px`, height: `${height}px` }, true);
   }
 
-  /** A browser lays out the page for paper too late for a canvas, so the map takes that size first. */
+  /** A browser lays out the page for paper too late for a canvas, so the map goes first. */
   fitPaper() {
     const { map } = this;
     const closeUp = map.getZoom() > this.framedZoom && map.getBounds();

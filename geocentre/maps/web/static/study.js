@@ -13,7 +13,8 @@ class Study {
     this.streets = unpackPoints(data.streets, data.step, map);
     this.streetFineness = this.streets.length > 4 * 150000 ? 0.6 : 1;
     this.wards = unpackWards(data.wards, data.step, map);
-    this.doubtful = { label: "Far from any road", colour: data.colours.doubtful, loud: true, ring: true };
+    const colour = data.colours.doubtful;
+    this.doubtful = { label: "Far from any road", colour, loud: true, ring: true };
     this.views = viewsOf(this);
     this.shown = {
       study: true,
