@@ -1,6 +1,9 @@
+import pandas as pd
 import pytest
+from matplotlib.colors import to_hex
 
 import geocentre as gc
+from geocentre.maps.colours import LIKELIHOOD
 from geocentre.solution.report.curves import curves_of
 
 pytestmark = pytest.mark.usefixtures("short_runs")
@@ -51,3 +54,12 @@ def test_nothing_of_a_logged_call_reaches_a_page_unasked(town, log, tmp_path):
     assert "Secret" not in page_of(run, tmp_path)
     assert run._scene().name_column is None
     assert calls.attrs == {}
+
+
+def test_a_figure_colours_each_place_by_its_chance(town, study):
+    run = gc.simulate(town[0], town[0][:3], **study)
+    dots = run.plot().collections[0]
+    colours = dict(zip(dots.get_offsets()[:, 0], map(to_hex, dots.get_facecolors()), strict=True))
+    bands = pd.cut(run.demand.chance, [-1, 0.25, 0.5, 0.75, 0.9, 1], labels=LIKELIHOOD)
+    assert [colours[x] for x in run.demand.geometry.x] == bands.tolist()
+    assert bands.nunique() > 1

@@ -1,15 +1,16 @@
 """The words on a plan's figure: heading, names, scale, legend and caveats."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import shapely
 
-from geocentre.maps.colours import INK, MEANINGS, MUTED, PALETTE, ROAD
+from geocentre.maps.colours import INK, LIKELIHOOD, MEANINGS, MUTED, PALETTE, ROAD
 from geocentre.maps.figures import canvas
 from geocentre.maps.figures.canvas import matplotlib
-from geocentre.maps.layout.bands import CostBands
+from geocentre.maps.layout.bands import CHANCES, CostBands
 from geocentre.maps.layout.ground import has_place
 from geocentre.maps.layout.plans import PlacedPlan
 from geocentre.messages import facts
@@ -87,12 +88,16 @@ def _demand_entries(plan: PlacedPlan, bands: CostBands) -> Iterator[tuple[str, d
         if has_place(plan.discs).any():
             yield "Centre's radius", {"color": PALETTE[0], "lw": 0.9}
         return
-    yield verdict.label, DOT | {"color": MEANINGS["met"], "ms": 5}
-    yield "Misses the standard", DOT | {"color": MEANINGS["missed"], "ms": 6}
+    if plan.scene.chance is None:
+        yield verdict.label, DOT | {"color": MEANINGS["met"], "ms": 5}
+        yield "Misses the standard", DOT | {"color": MEANINGS["missed"], "ms": 6}
+    else:
+        for (low, high), colour in zip(pairwise([0, *CHANCES, 1]), LIKELIHOOD, strict=True):
+            yield f"In time {100 * low:g}–{high:.0%}", DOT | {"color": colour, "ms": 6}
     if has_place(plan.standard_discs).any():
         reach = format_cost(verdict.cost, plan.scene.unit)
         yield f"{reach} from a centre", {"color": MEANINGS["met"], "lw": 0.9}
-    if len(plan.street_costs) and not plan.backup:
+    if len(plan.street_costs) and not plan.backup and plan.scene.chance is None:
         labels = [*(f"up to {label}" for label in bands.labels), f"over {bands.labels[-1]}"]
         for label, colour in zip(labels, bands.judged_colours, strict=True):
             yield f"Streets {label}", {"color": colour, "lw": 1.6}

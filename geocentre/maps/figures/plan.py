@@ -9,6 +9,7 @@ from geocentre.maps.colours import (
     COAST,
     INK,
     LAND,
+    LIKELIHOOD,
     MEANINGS,
     MUTED,
     PALETTE,
@@ -18,6 +19,7 @@ from geocentre.maps.colours import (
 )
 from geocentre.maps.figures import canvas, captions
 from geocentre.maps.figures.canvas import matplotlib
+from geocentre.maps.layout.bands import CHANCES
 from geocentre.maps.layout.ground import Shapes, simple_parts
 from geocentre.maps.layout.land import CREDIT, Land, land_under
 from geocentre.maps.layout.plans import Layout, PlacedPlan, lay_out
@@ -107,6 +109,11 @@ def _draw_demand(ax: "Axes", plan: PlacedPlan, smallest: float) -> None:
         met, missed = MEANINGS["met"], np.where(is_loud, colours, MEANINGS["missed"])
         colours = np.where(weights > 0, np.where(misses, missed, met), MEANINGS["neutral"])
         is_loud = misses & (weights > 0)
+    if scene.chance is not None:
+        chance = scene.chance[rows]
+        is_known = (weights > 0) & ~np.isnan(chance)
+        bands = np.array(LIKELIHOOD)[np.searchsorted(CHANCES, chance, side="right")]
+        colours, is_loud = np.where(is_known, bands, MEANINGS["neutral"]), is_known & (chance < 0.5)
 
     parts, row = simple_parts(plan.demand.shapes)
     order = np.lexsort((-weights[row], is_loud[row]))
@@ -151,7 +158,7 @@ def _draw_coverage(ax: "Axes", plan: PlacedPlan, layout: Layout) -> None:
     kinds, palette = np.full(len(segments), -1), [ROAD]
     if not verdict:
         kinds, palette = layout.street_owners(plan), [*colours[:-1], ROAD]
-    elif not plan.backup:
+    elif not plan.backup and plan.scene.chance is None:
         kinds, palette = layout.bands.of(plan.street_costs), [*layout.bands.judged_colours, ROAD]
     for kind in np.unique(kinds):
         # One broken line a colour draws many times faster than one line a segment.
