@@ -127,12 +127,8 @@ def _crossings(material: Material) -> Iterator[Row]:
 
 
 def _gains(material: Material) -> Iterator[Row]:
-<<<<<<< Updated upstream
-    note = ", by however little" * bool(material.baseline.standard)
-    note += ", if always free" * any(outcome.simulated for outcome in material.outcomes)
-=======
     note = ", by any amount" * bool(material.baseline.standard)
->>>>>>> Stashed changes
+    note += ", if always free" * any(outcome.simulated for outcome in material.outcomes)
     yield from _changes(material, "Better off", lambda part: part.better, note)
     yield from _changes(material, "Worse off", lambda part: part.worse, note)
 
@@ -193,15 +189,12 @@ def _centres(material: Material) -> Iterator[Row]:
 
 
 # The lines about each option, and then the rows of the table, in order.
-<<<<<<< Updated upstream
 PROPOSAL: tuple[Callable[[Option, Material], Iterable[Entry]], ...] = (
+    _aim,
     _sites,
     vehicles.proposal,
     _people,
 )
-=======
-PROPOSAL: tuple[Callable[[Option, Material], Iterable[Entry]], ...] = (_aim, _sites, _people)
->>>>>>> Stashed changes
 FIGURES: tuple[Callable[[Material], Iterable[Row]], ...] = (
     _shares,
     _crossings,
