@@ -6,6 +6,7 @@ import io
 import random
 import tracemalloc
 
+import numpy as np
 import openpyxl
 import pytest
 import shapely
@@ -13,7 +14,8 @@ from shapely import Point, box
 
 from geocentre.errors import GeocentreWarning, InputError
 from geocentre.io.layers import read_layer, read_table
-from geocentre.io.tables import delimited, sheets
+from geocentre.io.tables import delimited
+from geocentre.times.durations import read_durations
 
 
 @pytest.fixture
@@ -154,20 +156,23 @@ def test_a_hidden_sheet_is_read_only_by_name(tmp_path):
     assert read_layer(path, layer="Old").geometry[0] == Point(3, 4)
 
 
-def test_both_readers_of_workbooks_agree(tmp_path, monkeypatch):
-    path, day = tmp_path / "wards.xlsx", datetime.datetime(2024, 5, 1)
-    header = [None, "code", "lon", "lat", None, "opened", "staffed", "at"]
-    rows = [
-        [None, "007", 1, 2.5, 3, day, True, day.time()],
-        [],
-        [None, " a ", 3, 4, 5, None, False],
-    ]
-    save_sheet(path, [[], header, *rows])
-    assert sheets.suits_calamine(path)
-    quickly = read_layer(path)
-    monkeypatch.setattr(sheets, "suits_calamine", lambda path: False)
-    assert quickly.equals(read_layer(path))
-    assert quickly["code"].tolist() == ["007", "a"]
+def test_a_workbooks_times_and_durations_come_through_whole(tmp_path):
+    path, moment = tmp_path / "calls.xlsx", datetime.datetime(2024, 5, 1, 23, 59, 58)
+    trip, day = datetime.timedelta(seconds=270), datetime.timedelta(hours=26)
+    columns = {
+        "received": [moment, "n/a", moment.replace(hour=0, minute=0, second=0)],
+        "clock": [datetime.time(0, 4, 30), None, "0:05:00"],
+        "elapsed": [trip, "-", day],
+        "mixed": [trip, 12.5, day],
+    }
+    save_sheet(
+        path,
+        [["lon", "lat", *columns], *([1, 2, *row] for row in zip(*columns.values(), strict=True))],
+    )
+    calls = read_layer(path)
+    assert calls["received"].dropna().tolist() == columns["received"][::2]
+    seconds = [read_durations(calls[name]).seconds for name in ("clock", "elapsed", "mixed")]
+    np.testing.assert_equal(seconds, [[270, np.nan, 300], [270, np.nan, 93600], [270, 12.5, 93600]])
 
 
 def test_a_stray_cell_in_the_last_column_costs_little_memory(tmp_path):
@@ -175,7 +180,6 @@ def test_a_stray_cell_in_the_last_column_costs_little_memory(tmp_path):
     book = save_sheet(path, [["lon", "lat"], *[[1, 2]] * 500])
     book.active["XFD300"] = "stray"
     book.save(path)
-    assert not sheets.suits_calamine(path)
     tracemalloc.start()
     frame = read_layer(path)
     _, peak = tracemalloc.get_traced_memory()

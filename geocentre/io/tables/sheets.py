@@ -1,17 +1,12 @@
-"""Open a workbook's sheets, whose cells come as the spreadsheet shows them.
-
-Calamine is far the quickest reader, but it sees no formats. Where those matter, openpyxl and xlrd
-read instead.
-"""
+"""Open a workbook's sheets, whose cells come as the spreadsheet shows them."""
 
 import datetime
 import io
 import re
 import warnings
-import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
@@ -22,9 +17,7 @@ from geocentre.io.files.options import Options
 XLSX_START, XLS_START = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 ZERO_PADDED = re.compile(r"00+")
 ESCAPED = re.compile(r"_x(00[01][0-9A-F])_")  # a control character, as a workbook spells it
-# A format such as 00000, or an error value: calamine shows neither.
-UNSEEN_BY_CALAMINE = re.compile(rb"""formatCode=["']00+["']"""), re.compile(rb""" t=["']e["']""")
-CELL = re.compile(rb'<(?:\w+:)?c(?=[\s/>])(?: r="([A-Z]{1,3})(\d{1,7})")?')
+ELAPSED = re.compile(r"(?i)\[[hms]+\]")  # a format that counts on past a day, such as [h]:mm
 LAST_ROW = 1_048_576  # as in Excel
 
 Rows = Iterator[list[object]]
@@ -47,56 +40,17 @@ def open_sheets(path: Path, options: Options) -> Iterator[dict[str, Sheet]]:
                 return
             check_packed_xml(path, options.name)
             file.seek(0)
-            yield calamine_sheets(file) if suits_calamine(path) else openpyxl_sheets(file)
+            yield xlsx_sheets(file)
     except (InputError, ImportError, MemoryError):
         raise
     except Exception as error:  # these libraries meet damage with whatever error comes first
         raise InputError(
-            "Cannot read ",
-            options.file,
-            f" as a workbook: {error}.",
+            ("Cannot read ", options.file, f" as a workbook: {error}."),
             remedy="If it opens in a spreadsheet, save it again as .xlsx or CSV, with no password.",
         ) from error
 
 
-def suits_calamine(path: Path) -> bool:
-    """Tell whether calamine would lose nothing, and could hold each sheet as a full grid."""
-    cells, columns, rows = 0, {b"A"}, 0
-    with zipfile.ZipFile(path) as archive:
-        for member in archive.namelist():
-            with archive.open(member) as part:
-                rest = b""
-                while xml := rest + (chunk := part.read(1 << 20)):
-                    xml, bracket, rest = xml.rpartition(b"<") if chunk else (xml, b"", b"")
-                    rest = (bracket + rest)[:1000]
-                    found = CELL.findall(xml)
-                    if (b"", b"") in found or any(each.search(xml) for each in UNSEEN_BY_CALAMINE):
-                        return False
-                    cells += len(found)
-                    columns.update(letters for letters, _ in found)
-                    rows = max([rows, *(int(digits) for _, digits in found)])
-    widest = max(int(letters, 36) for letters in columns)  # a little more than its number
-    return rows * widest <= max(1_000_000, 10 * cells) and rows <= LAST_ROW
-
-
-def calamine_sheets(file: BinaryIO) -> dict[str, Sheet]:
-    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
-
-    book = CalamineWorkbook.from_filelike(file)
-    load = cache(lambda name: book.get_sheet_by_name(name).to_python(skip_empty_area=False))
-
-    def rows(name: str) -> Rows:
-        for row in load(name):
-            yield [tidy(value, None) for value in row]
-
-    return {
-        sheet.name: Sheet(partial(rows, sheet.name), sheet.visible == SheetVisibleEnum.Visible)
-        for sheet in book.sheets_metadata
-        if sheet.typ == SheetTypeEnum.WorkSheet
-    }
-
-
-def openpyxl_sheets(file: BinaryIO) -> dict[str, Sheet]:
+def xlsx_sheets(file: BinaryIO) -> dict[str, Sheet]:
     import openpyxl
 
     book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
@@ -124,7 +78,9 @@ def xls_sheets(path: Path, options: Options) -> dict[str, Sheet]:
 def xlsx_rows(sheet: Any) -> Rows:
     sheet.reset_dimensions()  # some programs state too small a range, which would hide rows
     for row in sheet.iter_rows():
-        yield [None if cell.value is None else tidy(cell.value, cell.number_format) for cell in row]
+        yield [
+            tidy(c.value, c.number_format if isinstance(c.value, int | float) else "") for c in row
+        ]
 
 
 def xls_rows(sheet: Any) -> Rows:
@@ -133,14 +89,18 @@ def xls_rows(sheet: Any) -> Rows:
     book = sheet.book
 
     def value(cell: Any) -> object:
+        style = book.format_map.get(book.xf_list[cell.xf_index].format_key)
+        number_format = style.format_str if style else ""
         if cell.ctype == xlrd.XL_CELL_DATE:
-            return xlrd.xldate_as_datetime(cell.value, book.datemode)
+            if ELAPSED.search(number_format):
+                return datetime.timedelta(seconds=round(cell.value * 86_400, 3))
+            moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
+            return moment.time() if cell.value < 1 else moment
         if cell.ctype == xlrd.XL_CELL_ERROR:  # its value is a code that would pass for a number
             return xlrd.error_text_from_code[cell.value]
         if cell.ctype == xlrd.XL_CELL_BOOLEAN:
             return bool(cell.value)
-        style = book.format_map.get(book.xf_list[cell.xf_index].format_key)
-        return tidy(cell.value, style.format_str if style else "")
+        return tidy(cell.value, number_format)
 
     for row in sheet.get_rows():
         yield [value(cell) for cell in row]
