@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from geocentre.columns import OSM_CREDIT
 from geocentre.errors import InputError, caveat, suggest, warn
 from geocentre.io.files.options import Options
-from geocentre.io.gis.bbox import meets
+from geocentre.io.gis.bbox import ROWS_IN_FILE, meets
 from geocentre.io.gis.crs import WGS84
 from geocentre.io.osm.disused import NOT_IN_USE, NOT_THERE, is_disused, tell_of_disused
 from geocentre.io.osm.extract import Extract, Objects, Tags
@@ -58,8 +58,7 @@ def read_tagged(path: Path, options: Options) -> gpd.GeoDataFrame:
     frame = frame.drop(columns=["is_whole", "name"] if key == "name" else "is_whole")
     frame = frame.rename(columns={"value": key})
     frame.attrs = {"attribution": OSM_CREDIT}
-    if outside:
-        frame.attrs["rows_in_file"] = len(frame) + outside
+    frame.attrs[ROWS_IN_FILE] = len(frame) + outside
     return frame
 
 
