@@ -142,7 +142,7 @@ def write_files():
 def contents(path):
     """Each table or layer of a file, as other programs than geocentre read it."""
     if path.suffix == ".xlsx":
-        return pd.read_excel(path, sheet_name=None)
+        return pd.read_excel(path, sheet_name=None, engine="openpyxl")
     if path.suffix == ".csv":
         return {"table": pd.read_csv(path)}
     names = [name for name, _ in pyogrio.list_layers(path)]
