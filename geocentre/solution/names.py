@@ -14,7 +14,7 @@ from geocentre.messages import plain
 from geocentre.solution import privacy
 from geocentre.space import Ints
 from geocentre.words.account import Station
-from geocentre.words.text import MISSING, as_typed, one_line
+from geocentre.words.text import MISSING, as_typed, main_text, one_line
 
 NAMES = (*privacy.NAMES, "label", "title")
 ABOUT_SITES = re.compile(r"station|site|facility|company|unit|depot|base", re.IGNORECASE)
@@ -204,7 +204,8 @@ def _tells_apart(values: pd.Series) -> bool:
 
 
 def text_of(value: object) -> str:
-    text = one_line(as_typed(value))
+    main = main_text(value)
+    text = one_line(as_typed(value) if main is None else main)
     return "" if text == MISSING else text
 
 

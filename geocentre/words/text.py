@@ -1,9 +1,11 @@
 """Users' values, and costs, as plain text."""
 
 import datetime
+import json
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from typing import Protocol
 
 import numpy as np
@@ -14,6 +16,7 @@ from geocentre.errors import plain
 from geocentre.units import format_cost
 
 MISSING = "–"
+MAIN_KEYS = ("primary", "name", "default", "value", "text", "common", "local", "en")
 # Line breaks, terminal codes, marks that turn the writing round, and halves of characters.
 UNPRINTABLE = re.compile(r"[\s\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]+")
 
@@ -57,14 +60,36 @@ def format_against(cost: float, unit: str, standard: Limit | None) -> str:
     return text
 
 
+def main_text(value: object) -> str | None:
+    """The text that stands for a structure, a list, or their JSON: "" if it has been left blank.
+
+    >>> main_text({"rules": None, "primary": "Quay"}), main_text('{"common": [{"value": "Mill"}]}')
+    ('Quay', 'Mill')
+    """
+    if isinstance(value, str):
+        with suppress(ValueError, RecursionError):
+            return main_text(json.loads(value)) if value.startswith(("{", '["', "[{")) else value
+        return value
+    if isinstance(value, Mapping):
+        parts = [value[key] for key in MAIN_KEYS if key in value]
+        return next(filter(None, map(main_text, parts)), "" if parts else None)
+    if isinstance(value, list | np.ndarray) and np.iterable(value):
+        # Arrow gives a map as a list of pairs, such as those of a language and a name.
+        parts = [part[-1] if isinstance(part, tuple) and part else part for part in value]
+        return next(filter(None, map(main_text, parts)), "")
+    return None
+
+
 def as_typed(value: object) -> str:
     """Write a value as its owner would: no grouping of years or codes, no midnight on a date.
 
     >>> as_typed(2019.0), as_typed(pd.Timestamp("2019-03-01")), as_typed(("a", 1)), as_typed(pd.NA)
     ('2019', '2019-03-01', 'a, 1', '–')
     """
-    if isinstance(value, str):
+    if isinstance(value, str) and not value.startswith("{"):
         return value
+    if isinstance(value, str | Mapping) and (main := main_text(value)) is not None:
+        return main or MISSING
     if isinstance(value, tuple):
         return ", ".join(map(as_typed, value))
     if isinstance(value, shapely.Geometry):
