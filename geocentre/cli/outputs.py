@@ -19,6 +19,7 @@ from geocentre.io.writing.layers import LAYERS, OCCASIONAL_LAYERS, check_output,
 from geocentre.io.writing.tables import check_table_output, write_table
 from geocentre.messages import Argument, FileName
 from geocentre.solution.comparison import Comparison
+from geocentre.solution.scenes import off_the_road
 from geocentre.solution.solution import Solution
 from geocentre.solution.sweep import Sweep
 
@@ -123,6 +124,8 @@ class Outputs:
             areas = result.service_areas(self.areas or [usual_reach(result)])
             result.to_file(path, layer)
             write_layers(path, {AREAS: lambda: areas}, AREAS)
+            for note in off_the_road(result._outcome):
+                tell(note)
 
     def _protect(self, inputs: list[File], output: File, flag: str) -> None:
         """Refuse to write over an input. A GeoPackage may gain layers, but keeps those it gives."""

@@ -57,7 +57,7 @@ class MeanQuestion(Question):
     @property
     def aim(self) -> str:
         weighted = f", weighted by {self.terms.weight_name}" if self.terms.weight_name else ""
-        return f"the shortest mean trip{weighted}"
+        return f"the shortest mean {self.terms.trip}{weighted}"
 
     @property
     def objective_name(self) -> str:

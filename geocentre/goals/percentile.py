@@ -81,7 +81,7 @@ class PercentileQuestion(Question):
     @property
     def aim(self) -> str:
         if self.q == 100:
-            return "the shortest longest trip"
+            return f"the shortest longest {self.terms.trip}"
         measure = cost_name(self.terms.unit).lower()
         return f"the least {measure} within which {self.q:g}% of {self.terms.whom} can be served"
 

@@ -33,6 +33,10 @@ class Terms(NamedTuple):
     """The factor by which a cost may pass a limit, and still count as within it."""
     is_plain: bool = True
     """Whether every weight is 0 or 1, so that weight × cost is just a cost."""
+    noun: str = "place"
+    """What one row of the demand is."""
+    trip: str = "trip"
+    """What a cost is the cost of: with a turnout time, or fitted to records, a response."""
 
     def standard(self, cost: object, name: str) -> Standard:
         """Read the argument `name` as a cost."""
@@ -41,7 +45,7 @@ class Terms(NamedTuple):
 
     @property
     def whom(self) -> str:
-        return self.weight_name or "places"
+        return self.weight_name or f"{self.noun}s"
 
 
 class Run(NamedTuple):

@@ -56,8 +56,8 @@ class WorstQuestion(Question):
     @property
     def aim(self) -> str:
         if self.objective_is_longest_trip:
-            return "the shortest longest trip"
-        return f"the best service for the worst-served place, weighted by {self.terms.weight_name}"
+            return f"the shortest longest {self.terms.trip}"
+        return f"the best service for the worst-served {self.terms.noun}, weighted by {self.terms.weight_name}"
 
     @property
     def objective_name(self) -> str:

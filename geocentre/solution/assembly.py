@@ -20,6 +20,7 @@ from geocentre.solution.forecast import ScatterForecast
 from geocentre.solution.frames import ServedRows, SiteRows
 from geocentre.solution.names import OwnName, own_names
 from geocentre.solution.outcome import Claim, Outcome, RulesKept
+from geocentre.solution.privacy import noun_of
 from geocentre.solution.service import Costs
 from geocentre.solution.solution import Solution
 from geocentre.solvers.core.choice import ranked
@@ -35,7 +36,13 @@ def assemble(problem: Problem, question: Question, answer: Answer, method: str) 
     task, binding, plan = problem.task, problem.binding, answer.plan
     rules, sites = task.rules, plan.centres(task.space.sites.existing)
     weight_name = question.terms.weight_name and one_line(question.terms.weight_name)
-    question = replace(question, terms=question.terms._replace(weight_name=weight_name))
+    has_turnout = dict(binding.assumptions).get("Turnout", "None") != "None"
+    terms = question.terms._replace(
+        weight_name=weight_name,
+        noun=noun_of(problem.layers.demand.frame),
+        trip="response" if binding.fit or has_turnout else "trip",
+    )
+    question = replace(question, terms=terms)
     claim, witnesses = _claim(task, question, answer, method)
     diverted = capacity = None
     if rules.capacity is not None:

@@ -259,8 +259,7 @@ class Comparison(Mappable):
             return steps
         cost = first.standard.cost
         return {
-            p: replace(o, standard=o.question.terms.standard(cost, "standard"))
-            for p, o in steps.items()
+            p: replace(o, standard=o.terms.standard(cost, "standard")) for p, o in steps.items()
         }
 
 

@@ -21,7 +21,7 @@ LEAST_CHANCE = 0.01
 LEAST_ROUNDED = 1000
 
 
-class Part(NamedTuple):
+class Portion(NamedTuple):
     """How some of the demand fares. With no weight, it has no service."""
 
     group: Hashable
@@ -48,14 +48,14 @@ class Option:
     """The rows of each group."""
 
     @cached_property
-    def whole(self) -> Part:
+    def whole(self) -> Portion:
         return self._part(None, np.arange(len(self.change)))
 
     @cached_property
-    def parts(self) -> list[Part]:
+    def parts(self) -> list[Portion]:
         return [self._part(*pair) for pair in self.members]
 
-    def row(self, part: Part) -> dict[str, float]:
+    def row(self, part: Portion) -> dict[str, float]:
         """A row of `Comparison.table`."""
         unknown = dict.fromkeys(self.outcome.service.columns, math.nan)
         figures = part.service.columns if part.service else unknown
@@ -78,7 +78,7 @@ class Option:
         slight = np.where(abs(gain) > LEAST_CHANCE, np.sign(gain), self.change).astype(np.int64)
         return np.where(crossing, 2 * crossing, slight)
 
-    def _part(self, group: Hashable, rows: Ints) -> Part:
+    def _part(self, group: Hashable, rows: Ints) -> Portion:
         served = self.outcome.rows
         weights, change = served.weights[rows], self.change[rows]
         costs = Costs(*(cost[rows] for cost in served.costs))
@@ -91,7 +91,7 @@ class Option:
         late = (float(weights @ each.clip(0)) for each in (now, now - then, then - now))
         if forecast:
             late = (rounded(weight, self.outcome) for weight in late)
-        return Part(group, float(weights.sum()), service, better, worse, *late)
+        return Portion(group, float(weights.sum()), service, better, worse, *late)
 
 
 def options_of(

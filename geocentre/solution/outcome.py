@@ -8,7 +8,7 @@ import numpy as np
 from geopandas import GeoDataFrame
 
 from geocentre.fleet.simulated import Simulated
-from geocentre.goals.question import Mark, Question, Standard
+from geocentre.goals.question import Mark, Question, Standard, Terms
 from geocentre.metrics.base import Outlines
 from geocentre.metrics.fit import Fit
 from geocentre.solution import frames
@@ -16,7 +16,6 @@ from geocentre.solution.alternatives import Alternatives
 from geocentre.solution.forecast import Forecast
 from geocentre.solution.frames import Demand, ServedRows, SiteRows, Totals
 from geocentre.solution.names import label_sites
-from geocentre.solution.privacy import noun_of
 from geocentre.solution.service import Service, as_share, backup_name
 from geocentre.space import Bools, Floats, Ints
 from geocentre.words.account import Line, Station
@@ -41,19 +40,6 @@ class RulesKept(NamedTuple):
     n_closable: int
     capacity: Floats | None
     """Of each centre."""
-
-
-class Wording(NamedTuple):
-    """How a plan's rows, weights and costs are spoken of."""
-
-    noun: str
-    trip: str
-    weight_name: str | None
-    total_weight: float
-
-    @property
-    def whom(self) -> str:
-        return self.weight_name or f"{self.noun}s"
 
 
 class Roster(NamedTuple):
@@ -117,12 +103,9 @@ class Outcome:
     def unit(self) -> str:
         return self.question.terms.unit
 
-    @cached_property
-    def terms(self) -> Wording:
-        """With a turnout time, or fitted to records, a cost is of a response and not a trip."""
-        has_turnout = dict(self.assumptions).get("Turnout", "None") != "None"
-        trip, terms = "response" if self.fit or has_turnout else "trip", self.question.terms
-        return Wording(noun_of(self.rows.frame), trip, terms.weight_name, terms.total_weight)
+    @property
+    def terms(self) -> Terms:
+        return self.question.terms
 
     @property
     def n_rows(self) -> int:

@@ -76,7 +76,7 @@ class Section(NamedTuple):
     blocks: Sequence[Block]
 
 
-class Report(NamedTuple):
+class Document(NamedTuple):
     title: str
     date: str
     question: str

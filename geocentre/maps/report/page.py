@@ -12,8 +12,8 @@ from geocentre.maps.report.contents import (
     ByOption,
     Caveats,
     Cell,
+    Document,
     Entry,
-    Report,
     Row,
     Section,
     Table,
@@ -35,7 +35,7 @@ LONGEST_TEXT = 2000
 LONGEST_IN_FRONT = 400
 
 
-def report_page(report: Report, *, tiles: object, tooltip: object) -> str:
+def report_page(report: Document, *, tiles: object, tooltip: object) -> str:
     payload, credits = None, report.credits
     if atlas := report.atlas:
         payload = describe(atlas, lay_out(atlas, keep_projection=False), tiles, tooltip)
@@ -53,7 +53,7 @@ def report_page(report: Report, *, tiles: object, tooltip: object) -> str:
     return document(report.title, body, style + _running_foot(report), payload)
 
 
-def _running_foot(report: Report) -> str:
+def _running_foot(report: Document) -> str:
     """The title and date at the foot of each sheet. Every letter is escaped."""
     text = "".join(f"\\{ord(each):06x}" for each in f"{one_line(report.title)} · {report.date}")
     return f'@page {{ @bottom-left {{ content: "{text}" }} }}'

@@ -28,7 +28,7 @@ def draw(atlas: Atlas, *, tiles: object, tooltip: object, m: folium.Map | None) 
         )
     payload = describe(atlas, layout, tiles, tooltip, is_own_map=m is None)
     m = _new_map(payload, title_of(atlas)) if m is None else m
-    Study(payload).add_to(m)
+    StudyScript(payload).add_to(m)
     return m
 
 
@@ -64,7 +64,7 @@ class InlineLeaflet(MacroElement):
         header.add_child(Verbatim(f"<style>{assets.leaflet_style()}</style>"), name="leaflet_css")
 
 
-class Study(MacroElement):
+class StudyScript(MacroElement):
     """Draws a payload on the map that it is added to."""
 
     # Streamlit's st_folium, for one, builds its script from this macro and not from `render`.
@@ -75,7 +75,7 @@ class Study(MacroElement):
 
     def __init__(self, payload: dict[str, Any]) -> None:
         super().__init__()
-        self._name, self._payload = "Study", payload
+        self._name, self._payload = "StudyScript", payload
 
     def call(self) -> str:
         assert self._parent is not None

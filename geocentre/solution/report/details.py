@@ -7,7 +7,7 @@ import numpy as np
 from geopandas import GeoSeries
 
 from geocentre.maps.report.contents import ByOption, Cell, Row, Section, Table
-from geocentre.solution.options import Option, Part, rounded
+from geocentre.solution.options import Option, Portion, rounded
 from geocentre.solution.outcome import Outcome
 from geocentre.solution.report.material import Material, amount
 from geocentre.solution.scenes import coloured
@@ -69,7 +69,7 @@ def by_ward(material: Material) -> Section | None:
     return Section(f"By {wards.title}", "groups", [caption, table])
 
 
-def _ward_cell(option: Option, part: Part, material: Material) -> Cell:
+def _ward_cell(option: Option, part: Portion, material: Material) -> Cell:
     if (service := part.service) is None:
         return Cell(MISSING)
     outcome = option.outcome

@@ -3,7 +3,7 @@
 import datetime
 from collections.abc import Callable
 
-from geocentre.maps.report.contents import MAP, Report, Section
+from geocentre.maps.report.contents import MAP, Document, Section
 from geocentre.solution.report import curves, details, front, method, records, vehicles
 from geocentre.solution.report.material import Material, amount
 from geocentre.units import format_cost, format_count
@@ -36,14 +36,14 @@ SECTIONS: tuple[Callable[[Material], Section | None], ...] = (
 )
 
 
-def report_of(material: Material, title: str | None) -> Report:
+def report_of(material: Material, title: str | None) -> Document:
     options, today = format_count(len(material.options), "option"), datetime.date.today()
     terms, wards = material.baseline.terms, material.wards
     credits = [
         *(each.attribution for each in material.outcomes),
         wards.attribution if wards else "",
     ]
-    return Report(
+    return Document(
         title=title or f"{options} for {amount(terms.total_weight, terms)}",
         date=f"{today.day} {today:%B %Y}",
         question=_question(material),

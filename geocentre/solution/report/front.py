@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import accumulate
 
 from geocentre.maps.report.contents import ByOption, Caveats, Cell, Entry, Row, Section, Table
-from geocentre.solution.options import Option, Part
+from geocentre.solution.options import Option, Portion
 from geocentre.solution.report import vehicles
 from geocentre.solution.report.details import share_cell, spots
 from geocentre.solution.report.material import Material, amount
@@ -63,7 +63,7 @@ def _located(sites: Sequence[Station], coordinates: Sequence[str]) -> list[Stati
 
 
 def _people(option: Option, material: Material) -> Iterator[Entry]:
-    def told(weight_of: Callable[[Part], float]) -> str:
+    def told(weight_of: Callable[[Portion], float]) -> str:
         if not (weight := weight_of(option.whole)):
             return "none"
         text = amount(weight, option.outcome.terms) + _where(option, material, weight_of)
@@ -84,7 +84,7 @@ def _people(option: Option, material: Material) -> Iterator[Entry]:
         yield Entry("Late" if is_baseline else "Late in all", told(lambda part: part.late))
 
 
-def _where(option: Option, material: Material, weight_of: Callable[[Part], float]) -> str:
+def _where(option: Option, material: Material, weight_of: Callable[[Portion], float]) -> str:
     """The wards that hold most of some weight, as ", in Planken (all 160) and Vaduz (12)"."""
     if (wards := material.wards) is None:
         return ""
@@ -134,7 +134,7 @@ def _gains(material: Material) -> Iterator[Row]:
 
 
 def _changes(
-    material: Material, label: str, weight_of: Callable[[Part], float], note: str = ""
+    material: Material, label: str, weight_of: Callable[[Portion], float], note: str = ""
 ) -> Iterator[Row]:
     baseline, *others = (option.whole for option in material.options)
     cells = [Cell(format_number(w), [_of(w, baseline.weight)]) for w in map(weight_of, others)]

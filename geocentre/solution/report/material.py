@@ -3,9 +3,10 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from geocentre.goals.question import Terms
 from geocentre.maps.scene import Atlas
 from geocentre.solution.options import Option
-from geocentre.solution.outcome import Outcome, Wording
+from geocentre.solution.outcome import Outcome
 from geocentre.solution.service import Service
 from geocentre.solution.wards import Wards
 from geocentre.units import format_number
@@ -44,10 +45,10 @@ class Material(NamedTuple):
         return self.options[0].outcome
 
 
-def amount(weight: float, terms: Wording) -> str:
+def amount(weight: float, terms: Terms) -> str:
     """Some weight, by its own name.
 
-    >>> [amount(40, Wording("place", "", name, 90)) for name in (None, "calls", "population")]
+    >>> [amount(40, Terms("s", name, 90)) for name in (None, "calls", "population")]
     ['40 places', '40 calls', 'a population of 40']
     """
     name = terms.weight_name
