@@ -5,6 +5,7 @@ import datetime
 import io
 import random
 import tracemalloc
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -173,6 +174,14 @@ def test_a_workbooks_times_and_durations_come_through_whole(tmp_path):
     assert calls["received"].dropna().tolist() == columns["received"][::2]
     seconds = [read_durations(calls[name]).seconds for name in ("clock", "elapsed", "mixed")]
     np.testing.assert_equal(seconds, [[270, np.nan, 300], [270, np.nan, 93600], [270, 12.5, 93600]])
+
+
+def test_an_old_workbooks_times_and_durations_are_no_dates():
+    # Its formats are yyyy-mm-dd hh:mm:ss, h:mm:ss and [h]:mm:ss.
+    calls = read_layer(Path(__file__).with_name("made_up_calls.xls"))
+    assert calls["received"][0] == datetime.datetime(2024, 5, 1, 23, 59, 58)
+    assert calls["clock"][0] == "00:04:30"
+    assert calls["elapsed"].dt.total_seconds().tolist() == [270, 93600]
 
 
 def test_a_stray_cell_in_the_last_column_costs_little_memory(tmp_path):
