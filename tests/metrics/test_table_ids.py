@@ -47,6 +47,13 @@ def test_a_mistyped_id_is_named_and_its_gap_counted(slip, candidates):
     assert any("pairs of a place and a site" in caveat for caveat in plan.caveats)
 
 
+@pytest.mark.parametrize("slip", ["**North**", "North depot", "Norht"])
+def test_a_site_of_a_like_name_is_doubted_in_a_table_of_two_places(slip):
+    table = pairs(depot=slip).query("ward in ('Harbour', 'Mill')")
+    with told("may be a slip"):
+        gc.solve(WARDS[:2], 1, metric=metric(table))
+
+
 def test_a_place_that_is_always_mistyped_is_named_beside_the_one_that_has_no_costs():
     costs = metric(pairs().replace("Harbour", "Harbor"))
     with told("'Harbor'"), told("'Harbour'"), pytest.raises(gc.InfeasibleError):
@@ -107,6 +114,9 @@ def test_durations_bring_their_own_unit_but_not_that_of_bare_numbers():
     assert (plan.radius, plan.unit) == (240, "s")
     with pytest.raises(gc.InputError, match="unit='min'"):
         metric(pairs(cost="0:04:30"))
+    table = pairs(cost="0:04:30").rename(columns={"cost": "Drive (min)"})
+    costs = gc.CostMatrix.from_long(table, demand="ward", site="depot", cost="Drive (min)")
+    assert gc.solve(WARDS, 1, metric=costs).radius == 4.5
     assert gc.solve(WARDS, 1, metric=metric(pairs(cost="4500 m"), unit="km")).radius == 4.5
 
 

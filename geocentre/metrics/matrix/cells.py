@@ -1,6 +1,7 @@
 """The cells of a cost table as numbers, whether they hold numbers, durations or text."""
 
 import math
+import re
 from contextlib import suppress
 
 import numpy as np
@@ -36,6 +37,9 @@ def read_costs(frame: pd.DataFrame, unit: str) -> tuple[Floats, str]:
         is_worse = is_faulty & ~cells.map(str).str.fullmatch(r"[\d., ]+").to_numpy(bool)
         raise _unreadable(frame, (is_worse if is_worse.any() else is_faulty)[which], unit)
     if has_unit.any() and not unit and (~has_unit & (costs > 0) & (costs < np.inf)).any():
+        said = list(filter(seconds_in, re.findall(r"[a-z]{3,}", str(frame.columns[0]).casefold())))
+        if frame.shape[1] == 1 and said:  # The header has the unit, as in "drive_minutes".
+            return read_costs(frame, said[-1])
         raise InputError(
             f"The cost table holds both bare numbers and times, such as {cells[has_unit].iloc[0]}.",
             remedy=("Say what the numbers are in, as with ", Argument("unit", "min"), "."),

@@ -117,6 +117,7 @@ def _tell_of_invented_sites(table: Long, sites: Ints) -> None:
 def _are_alike(one: object, other: object) -> bool:
     if not (isinstance(one, str) and isinstance(other, str)):
         return False
-    one, other = folded(one), folded(other)
-    is_marked_alike = MARKS.findall(one) == MARKS.findall(other)
-    return is_marked_alike and one != other and SequenceMatcher(None, one, other).ratio() >= ALIKE
+    short, long = sorted(map(folded, (one, other)), key=len)
+    if short == long or MARKS.findall(short) != MARKS.findall(long):
+        return False
+    return short in long or SequenceMatcher(None, short, long).ratio() >= ALIKE
