@@ -205,6 +205,13 @@ def test_a_relation_may_carry_its_members_or_only_its_centre(osm):
         gc.read_roads(path)
 
 
+def test_a_node_off_the_globe_is_missing_whichever_way_the_file_is_read(osm):
+    for note in "", "<note/>":
+        nodes = node(1, 0), node(2, 1), node(3, 2, 95)
+        with pytest.warns(gc.GeocentreWarning, match="lacks some nodes of way 1"):
+            assert len(gc.read_roads(osm(*nodes, way(1, [1, 2, 3], STREET), note))) == 2
+
+
 def test_an_object_that_is_printed_again_without_its_tags_keeps_them(osm):
     assert stations_in(osm(node(1, 0, tags=STATION), node(1, 0))) == [1]
 
@@ -217,6 +224,7 @@ def test_an_object_that_is_printed_again_without_its_tags_keeps_them(osm):
         ("<osmChange><create>{}</create></osmChange>", "lists changes"),
         ("<html><body>Too many requests</body></html>", "<html> in place of <osm>"),
         ('<osm><node lat="1" lon="1"/></osm>', "lacks 'id'"),
+        ('{{"elements": [{{"type": "node", "id": 1, "tags": [1]}}]}}', "Cannot read"),
     ],
 )
 def test_what_is_no_whole_map_is_refused_by_both_readers(tmp_path, text, words):

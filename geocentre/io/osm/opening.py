@@ -66,10 +66,16 @@ def as_plain_pbf(path: Path, scratch: Path, options: Options) -> Path:
             copy(osmium, source, path := scratch / "history.osh", "osh")
         path = as_utf8(path, scratch, options)
         check_self_contained(path, options.name)
-        read = tidying.read_json if kind == "json" else tidying.read_xml
-        with (scratch / "tidy.opl").open("w", encoding="utf-8", newline="\n") as lines:
-            lines.writelines(tidying.as_opl(tidying.living(read(path, options), options)))
-        copy(osmium, str(scratch / "tidy.opl"), scratch / "tidy.pbf", "pbf,pbf_compression=none")
+        source = osmium.io.File(str(path.absolute()), "osm")
+        if kind == "json" or not tidying.is_tidy(path):
+            read = tidying.read_json if kind == "json" else tidying.read_xml
+            source = str(scratch / "tidy.opl")
+            with (
+                Path(source).open("w", encoding="utf-8", newline="\n") as lines,
+                explaining_faults(options, TypeError, AttributeError, KeyError),
+            ):
+                lines.writelines(tidying.as_opl(tidying.living(read(path, options), options)))
+        copy(osmium, source, scratch / "tidy.pbf", "pbf,pbf_compression=none,add_metadata=false")
     return scratch / "tidy.pbf"
 
 
@@ -78,13 +84,13 @@ def need_osmium() -> Any:
 
 
 @contextmanager
-def explaining_faults(options: Options) -> Iterator[None]:
+def explaining_faults(options: Options, *more: type[Exception]) -> Iterator[None]:
     faults = RuntimeError, ValueError, ParseError, need_osmium().InvalidLocationError
     try:
         yield
     except InputError:
         raise
-    except (*faults, KeyError) as error:
+    except (*faults, *more) as error:
         reason = f"an object lacks {error}" if isinstance(error, KeyError) else str(error)
         raise InputError(
             ("Cannot read ", options.file, f" as OpenStreetMap data: {reason.rstrip('.')}."),

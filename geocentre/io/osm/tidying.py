@@ -5,6 +5,7 @@ way in place of its nodes. An object is held here as Overpass's JSON has it.
 """
 
 import json
+import mmap
 import re
 from collections.abc import Iterable, Iterator
 from itertools import zip_longest
@@ -12,15 +13,36 @@ from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element, iterparse
 
+import numpy as np
+import pandas as pd
+
 from geocentre.errors import InputError, caveat, warn
 from geocentre.io.files.options import Options
 from geocentre.messages import Rows
 
 KINDS = ("node", "way", "relation")
 OPL_SPECIAL = re.compile(r"[\x00- %,=@]")
+XML_OBJECT = re.compile(rb"""<(node|way|relation)\s(?:[^>]*?\s)?id\s*=\s*["'](-?\d+)""")
+XML_UNTIDY = (
+    rb"<(?!nd |node |tag |/|way |member |relation )",  # any other element
+    rb"<(?:nd|member) [^>]*lat\s*=",  # coordinates on a part
+    *(rb"action\s*=", rb"visible\s*=\s*.f"),  # deletions
+    *(rb"lat=.-?(?:9|\d\d)\d", rb"lon=.-?(?:1[89]|[2-9]\d)\d"),  # places off the globe
+)
 
 Object = dict[str, Any]
 Objects = dict[tuple[str, int], Object]  # by kind and id
+
+
+def is_tidy(xml: Path) -> bool:
+    """Tell whether XML is a plain list of distinct objects, which osmium reads far faster."""
+    with xml.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as text:
+        start = next((found.start() for found in XML_OBJECT.finditer(text)), 0)
+        marks = (re.compile(mark).search(text, start) for mark in XML_UNTIDY)
+        if re.search(rb"<(osmChange|action|remark)", text[:start]) or any(marks):
+            return False
+        ids = np.fromiter((hash(found.groups()) for found in XML_OBJECT.finditer(text)), np.int64)
+    return len(ids) > 0 and pd.Index(ids).is_unique
 
 
 def read_json(path: Path, options: Options) -> list[Object]:
@@ -164,8 +186,9 @@ def as_opl(objects: Objects) -> Iterator[str]:
                 f"{member['type'][0]}{int(member['ref'])}@{_escaped(member.get('role', ''))}"
                 for member in each.get("members", [])
             )
-        elif abs(x := float(each.get("lon", "nan"))) <= 180 and abs(y := float(each["lat"])) <= 90:
-            parts = f"x{x:.7f} y{y:.7f}"
+        elif each.get("lat") is not None:
+            x, y = float(each["lon"]), float(each["lat"])
+            parts = f"x{x:.7f} y{y:.7f}" if abs(x) <= 180 and abs(y) <= 90 else ""
         yield f"{kind[0]}{number} T{','.join(tags)} {parts}\n"
 
 
