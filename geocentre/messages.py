@@ -190,6 +190,11 @@ class Page(Voice):
     def argument(self, part: Argument) -> str:
         return part.name.replace("_", " ")
 
+    def file(self, part: FileName) -> str:
+        """As the page's author knows it, which behind a dialog is as a layer."""
+        voice = _voice.get()
+        return super().file(part) if isinstance(voice, Page) else voice.file(part)
+
     def rows(self, part: Rows) -> str:
         return f"{part.count:,} {EVERYDAY_NOUNS.get(part.noun, part.noun)}{'s' * (part.count != 1)}"
 
