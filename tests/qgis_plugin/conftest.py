@@ -7,11 +7,12 @@ from click.testing import CliRunner
 
 from geocentre.cli import main
 
-# A made-up street, 1,113 m long at 10 m/s, and a river that is no short cut.
+# A made-up street, 1,113 m long at 10 m/s; one with no speed; and a river, which is no road.
 EXTRACT = """<osm version="0.6">
-<node id="1" lon="0" lat="0"/><node id="2" lon="0.01" lat="0"/>
+<node id="1" lon="0" lat="0"/><node id="2" lon="0.01" lat="0"/><node id="3" lon="0.02" lat="0"/>
 <way id="1"><nd ref="1"/><nd ref="2"/><tag k="highway" v="primary"/><tag k="maxspeed" v="36"/></way>
-<way id="2"><nd ref="1"/><nd ref="2"/><tag k="waterway" v="river"/></way>
+<way id="2"><nd ref="2"/><nd ref="3"/><tag k="highway" v="residential"/></way>
+<way id="3"><nd ref="1"/><nd ref="2"/><tag k="waterway" v="river"/></way>
 </osm>"""
 
 

@@ -23,6 +23,7 @@ def test_the_plugin_gives_the_librarys_answers_in_qgis(folder, sample):
     check_siting_by_road(seen["solve"], demand, stations, gc.read_roads(city))
     page = (folder / "my plan's é.html").read_text(encoding="utf-8")
     assert all(text in page for text in ("--Two more", stations.attrs["attribution"]))
+    assert "coquimbo.gpkg" not in page  # That was only the name of a copy.
     assert r"Homes & \u003cCo\u003e" in (folder / "homes.html").read_text(encoding="utf-8")
     check_a_goal_and_a_rule(seen["goal_and_rule"], demand, stations)
     check_layers_are_taken_as_qgis_sees_them(seen["evaluate"])

@@ -40,7 +40,7 @@ DEMAND = [
         required=True,
     ),
     Field("WEIGHT", "--weight", "Weight", "Such as population. Default: all equal.", numeric=True),
-    Raster("RASTER", "DEMAND", "Raster to use in place of the demand", "Each cell, by its value."),
+    Raster("RASTER", "DEMAND", "Raster, in place of the demand", "Each cell, by its value."),
 ]
 COUNT = [Number("P", "-p", "New centres", "How many to place.", default=1)]
 COUNTS = [Text("P", "-p", "Numbers of new centres", "As 1-10 or 2,4,8.", default="1-5")]
@@ -78,7 +78,7 @@ GOAL = Goal(
         "within": "Most weight within the standard",
         "percentile": "Lowest percentile of the trips",
         "mean": "Lowest mean trip",
-        "on-time": "Most expected in time (needs recorded responses)",
+        "on-time": "Most expected in time, by the records",
     },
 )
 PERCENTILE = advanced(
@@ -101,19 +101,24 @@ SITES = [
         )
     ),
 ]
+ROAD_LAYER = Roads(
+    "ROADS",
+    "--roads",
+    "Roads",
+    "Centrelines, or the lines of an OpenStreetMap extract. Default: straight lines.",
+)
 ROADS = [
-    Roads(
-        "ROADS",
-        "--roads",
-        "Roads",
-        "Centrelines, or the lines of an OpenStreetMap extract. Default: straight lines.",
-    ),
+    ROAD_LAYER,
     Choice(
         "MEASURE",
         "--cost",
         "Measure",
         "Travel time needs roads with speeds, a vehicle, or an assumed speed.",
-        choices={"": "Distance, or time if the standard needs it", "travel_time": "Travel time"},
+        choices={
+            "": "Distance, or time if the standard needs it",
+            "travel_time": "Travel time",
+            "length": "Distance",
+        },
     ),
     Choice(
         "VEHICLE",

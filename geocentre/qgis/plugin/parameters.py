@@ -229,6 +229,12 @@ class Roads(Layer):
             return [filled.exports.file(path, layer.name())]
         return [filled.exports.vector(layer, chosen, with_ids=False)]
 
+    def is_of_an_extract(self, filled: Filled) -> bool:
+        """Whether it has the fields that QGIS gives to the lines of OpenStreetMap."""
+        if filled.is_blank(self.name):
+            return False
+        return {"highway", "other_tags"} <= set(self.source(filled)[0].fields().names())
+
     def _define(self) -> Any:
         return core.QgsProcessingParameterFeatureSource(self.name, self.label, [LINES])
 

@@ -15,6 +15,7 @@ from qgis.core import QgsProcessingException
 from . import program, results
 from .base import Algorithm
 from .exports import Exports
+from .options import ROAD_LAYER
 from .overwriting import protect
 from .parameters import Choice, Filled, Raster, Text
 
@@ -58,8 +59,11 @@ class Study(Algorithm):
             flags["--weight"] = ["value"]
             if not filled.is_blank("DEMAND"):
                 feedback.pushWarning("The raster takes the place of “Demand” and its “Weight”.")
-        if "--roads" in flags and "--cost" not in flags and needs_time(flags):
-            flags["--cost"] = ["travel_time"]
+        if "--roads" in flags and needs_time(flags):
+            flags.setdefault("--cost", ["travel_time"])
+        lacks_speeds = flags.get("--cost") == ["travel_time"] and "--speed" not in flags
+        if lacks_speeds and ROAD_LAYER.is_of_an_extract(filled):
+            flags.setdefault("--vehicle", ["car"])  # As for the extract's own file.
         self._report = self.parameterAsFileOutput(parameters, "REPORT", context)
         if self._report:
             flags["--map"] = ["report.html"]

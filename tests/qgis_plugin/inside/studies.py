@@ -104,7 +104,8 @@ def compare():
 
 def deploy():
     load = {"CALLS": "30", "ON_TASK": "45 min", "VEHICLES": "2", "STANDARD": "8 min"}
-    roads = {"ROADS": f"{HERE}/town.osm|layername=lines"}
+    roads = {"ROADS": core.QgsVectorLayer(f"{HERE}/town.osm|layername=lines")}
+    roads["ROADS"].setSubsetString("osm_id <> '9'")  # So the file cannot stand in for the layer.
     homes = memory_layer("Point?crs=EPSG:4326", "homes", {}, [("0",), (0.01,)])
     sites = memory_layer("Point?crs=EPSG:4326", "sites", {}, [("0",)])
     return run("deploy", {"DEMAND": homes, "EXISTING": sites, "N": 1, **load, **roads})
