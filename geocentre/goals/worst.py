@@ -57,7 +57,8 @@ class WorstQuestion(Question):
     def aim(self) -> str:
         if self.objective_is_longest_trip:
             return f"the shortest longest {self.terms.trip}"
-        return f"the best service for the worst-served {self.terms.noun}, weighted by {self.terms.weight_name}"
+        noun, weight = self.terms.noun, self.terms.weight_name
+        return f"the best service for the worst-served {noun}, weighted by {weight}"
 
     @property
     def objective_name(self) -> str:

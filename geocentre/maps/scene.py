@@ -81,8 +81,8 @@ class Scene:
         Each row's chance of being reached within the standard, if that is known.
     notes
         What a reader must know of the drawing.
-    other_sites
-        Where else the new centres could go.
+    other_sites, if_closed
+        With alternatives: where else the new centres could go; what each centre's closure would do.
     renamed
         The caller's demand columns that gave way to a result column, old name to new.
     total_rows
@@ -116,6 +116,7 @@ class Scene:
     doubtful: Bools | None = None
     chance: Floats | None = None
     other_sites: Sequence[OtherSite] = ()
+    if_closed: Sequence[str] = ()
     notes: Sequence[str] = ()
 
 

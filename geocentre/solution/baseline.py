@@ -9,6 +9,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
+from geopandas import GeoSeries
 from scipy.spatial import KDTree
 
 from geocentre.metrics.projection import in_metres
@@ -51,14 +53,23 @@ def against_first(outcomes: Sequence[Outcome], wards: Wards | None) -> list[Outc
         if today.names:
             closed = np.setdiff1d(np.arange(len(today.names)), centres)
             rows = today.take(closed)
-        roster = Roster([labels[at] for at in centres], [labels[at] for at in closed], rows)
+        kept, gone = ([labels[at] for at in each] for each in (centres, closed))
+        roster = Roster(kept, gone, rows, _others(outcome, wards))
         compared.append(replace(outcome, compared=roster))
     return compared
 
 
-def in_wards(sites: SiteRows, wards: Wards | None) -> list[OwnName]:
-    names = wards.at(sites.points) if wards else [""] * len(sites.names)
-    return [name._replace(ward=ward) for name, ward in zip(sites.names, names, strict=True)]
+def _in_wards(names: list[OwnName], points: GeoSeries, wards: Wards | None) -> list[OwnName]:
+    if wards is None:
+        return names
+    return [name._replace(ward=ward) for name, ward in zip(names, wards.at(points), strict=True)]
+
+
+def _others(outcome: Outcome, wards: Wards | None) -> list[OwnName]:
+    if not (outcome.alternatives and outcome.alternatives.rows):
+        return []
+    points = pd.concat([row.site.points for row in outcome.alternatives.rows])
+    return _in_wards(outcome.roster.others, points, wards)
 
 
 def _sites(outcome: Outcome, wards: Wards | None) -> list[Site]:
@@ -66,7 +77,7 @@ def _sites(outcome: Outcome, wards: Wards | None) -> list[Site]:
     sites: list[Site] = []
     for part in filter(lambda part: part.names, (outcome.existing, outcome.new)):
         spots = in_metres(part.points.bounds.to_numpy()[:, :2].T, part.points.crs)
-        names = in_wards(part, wards)
+        names = _in_wards(part.names, part.points, wards)
         sites += [
             Site(name, part.are_existing, key, spot)
             for name, key, spot in zip(names, _keys(part), spots, strict=True)

@@ -36,7 +36,7 @@ from geocentre.solution.solution import Solution, json_ready
 from geocentre.solution.summary import basis_of, figures_of, headlines, in_brief
 from geocentre.solution.sweep import Sweep
 from geocentre.solution.wards import Wards, read_wards
-from geocentre.units import Unit, as_asked, format_number
+from geocentre.units import Unit, as_asked, format_count, format_number
 from geocentre.words.account import Account, Line
 from geocentre.words.text import as_typed, one_line
 
@@ -142,11 +142,8 @@ class Comparison(Mappable):
 
         check_writable(path)
         title, paragraphs = heading(title), _paragraphs(notes)
-        steps, caveats = {}, facts(self._caveats)
-        if sweep is not None:
-            steps = self._steps_of(sweep)
-            own = [text for text in facts(sweep._caveats) if not any(text in c for c in caveats)]
-            caveats += [f"Further centres: {text}" for text in own]
+        steps = {} if sweep is None else self._steps_of(sweep)
+        caveats = self._page_caveats(sweep)
         has_places = Layer("demand", self._outcomes[0].rows.frame).has_geometry
         atlas = self._atlas(title) if has_places else None
         material = Material(
@@ -241,6 +238,22 @@ class Comparison(Mappable):
         wards = self._wards.drawn() if self._wards else []
         credit = self._wards.attribution if self._wards else ""
         return Atlas(dict(zip(names, scenes, strict=True)), title, "Option", changes, wards, credit)
+
+    def _page_caveats(self, sweep: Sweep | None) -> list[str]:
+        """Those of all the options come first, since the first page has room for only a few."""
+        own = [facts(plan._caveats) for plan in self._plans.values()]
+        common = [*facts(self._differences), *(t for t in own[0] if all(t in each for each in own))]
+        caveats = [*common, *facts(self._caveats)]
+        if sweep is not None:
+            told = {text for each in own for text in each}
+            steps = {
+                f"With {format_count(p, 'new centre')}": [
+                    text for text in facts(sweep[p]._caveats) if text not in told
+                ]
+                for p in sweep
+            }
+            caveats += gathered({"": [], **steps})
+        return list(dict.fromkeys(caveats))
 
     def _steps_of(self, sweep: object) -> dict[int, Outcome]:
         """A sweep's plans, judged by the standard of this comparison if it has one."""

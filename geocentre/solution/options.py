@@ -17,8 +17,6 @@ from geocentre.space import Floats, Ints
 NO_CHANGE = 1e-9
 # A smaller change in the chance of being late is not worth a colour on the map.
 LEAST_CHANCE = 0.01
-# With less weight than this in all, its fractions matter.
-LEAST_ROUNDED = 1000
 
 
 class Portion(NamedTuple):
@@ -90,7 +88,7 @@ class Option:
         now, then = self.late[rows], self.late_before[rows]
         late = (float(weights @ each.clip(0)) for each in (now, now - then, then - now))
         if forecast:
-            late = (rounded(weight, self.outcome) for weight in late)
+            late = (self.outcome.rounded(weight) for weight in late)
         return Portion(group, float(weights.sum()), service, better, worse, *late)
 
 
@@ -114,10 +112,3 @@ def _lateness(outcomes: Sequence[Outcome]) -> list[Floats]:
         return [np.nan_to_num(1 - chance) for chance in chances]
     limits = (outcome.standard.within if outcome.standard else math.inf for outcome in outcomes)
     return [1.0 * (o.rows.judged.cost > limit) for o, limit in zip(outcomes, limits, strict=True)]
-
-
-def rounded(weight: float, outcome: Outcome) -> float:
-    """A weight that was worked out from shares or chances, without digits that mean nothing."""
-    if outcome.terms.total_weight >= LEAST_ROUNDED:
-        return float(round(weight))
-    return weight if abs(weight) > NO_CHANGE * outcome.terms.total_weight else 0.0

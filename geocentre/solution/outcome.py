@@ -15,10 +15,13 @@ from geocentre.solution import frames
 from geocentre.solution.alternatives import Alternatives
 from geocentre.solution.forecast import Forecast
 from geocentre.solution.frames import Demand, ServedRows, SiteRows, Totals
-from geocentre.solution.names import label_sites
+from geocentre.solution.names import OwnName, label_sites
 from geocentre.solution.service import Service, as_share, backup_name
-from geocentre.space import Bools, Floats, Ints
+from geocentre.space import ROUNDING, Bools, Floats, Ints
 from geocentre.words.account import Line, Station
+
+# With less weight than this in all, its fractions matter.
+LEAST_ROUNDED = 1000
 
 
 class Claim(NamedTuple):
@@ -48,6 +51,8 @@ class Roster(NamedTuple):
     centres: list[Station]
     closed: list[Station]
     closed_rows: SiteRows
+    others: list[OwnName]
+    """The site of each alternative."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,6 +111,12 @@ class Outcome:
     @property
     def terms(self) -> Terms:
         return self.question.terms
+
+    def rounded(self, weight: float) -> float:
+        """A weight that was worked out from shares or chances, less digits that mean nothing."""
+        if self.terms.total_weight >= LEAST_ROUNDED:
+            return float(round(weight))
+        return weight if abs(weight) > ROUNDING * self.terms.total_weight else 0.0
 
     @property
     def n_rows(self) -> int:
@@ -202,7 +213,8 @@ class Outcome:
         sites = label_sites(self.existing.names, self.new.names)
         centres = [*(sites[at] for at in self.open_positions), *sites[len(self.existing.names) :]]
         closed = [sites[at] for at in self.closed_positions]
-        return Roster(centres, closed, self.existing.take(self.closed_positions))
+        others = [row.site.names[0] for row in self.alternatives.rows] if self.alternatives else []
+        return Roster(centres, closed, self.existing.take(self.closed_positions), others)
 
     @property
     def open_positions(self) -> Ints:

@@ -6,14 +6,15 @@ import numpy as np
 import shapely
 
 from geocentre.errors import InputError
-from geocentre.maps.scene import Scene, Trip, Verdict
+from geocentre.maps.scene import OtherSite, Scene, Trip, Verdict
 from geocentre.metrics.layer import Layer
 from geocentre.solution.names import labels_are_shown
 from geocentre.solution.outcome import Outcome
 from geocentre.solution.privacy import shown_column
 from geocentre.solution.summary import standard_label
+from geocentre.solution.what_else import changes_of, effect
 from geocentre.space import NO_CENTRE
-from geocentre.words.account import Account, Station
+from geocentre.words.account import Account, Line, Station
 from geocentre.words.text import format_against
 
 
@@ -67,6 +68,8 @@ def _scene(outcome: Outcome, account: Account, stations: list[Station]) -> Scene
         shows_labels=labels_are_shown(rows.frame),
         chance=outcome.chances,
         notes=off_the_road(outcome) if outcome.standard and street_costs else [],
+        other_sites=_other_sites(outcome),
+        if_closed=[effect(outcome, change) for change in changes_of(outcome, "close")],
         noun=outcome.terms.noun,
         trip=outcome.terms.trip,
         doubtful=outcome.doubtful if outcome.is_at_hand else None,
@@ -85,6 +88,14 @@ def off_the_road(outcome: Outcome) -> list[str]:
         "lie outside the streets or service areas that are drawn for that time."
     )
     return [text] if way else []
+
+
+def _other_sites(outcome: Outcome) -> list[OtherSite]:
+    sites = []
+    for move in changes_of(outcome, "move"):
+        line = Line(f"In place of {outcome.stations[move.centre].badge}", effect(outcome, move))
+        sites.append(OtherSite(move.site, move.point, [line]))
+    return sites
 
 
 def _trips(outcome: Outcome) -> tuple[Trip, ...]:

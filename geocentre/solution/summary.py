@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 
-from geocentre.solution import fleet_words, rules
+from geocentre.solution import fleet_words, rules, what_else
 from geocentre.solution.names import place_name
 from geocentre.solution.outcome import Outcome
 from geocentre.solution.service import Service
@@ -29,6 +29,7 @@ def account_of(outcome: Outcome, caveats: tuple[str, ...]) -> Account:
             *_deciding(outcome),
             *_weightless(outcome),
             *rules.changes(outcome),
+            *what_else.findings(outcome),
         ),
         rules=(*rules.asked(outcome), *rules.loads(outcome)),
         proof=tuple(_proof(outcome)),
@@ -51,6 +52,10 @@ def standard_label(outcome: Outcome) -> str:
 def expected_label(outcome: Outcome) -> str:
     assert outcome.standard is not None
     return f"Expected within {format_cost(outcome.standard.cost, outcome.unit)}"
+
+
+def leading_label(outcome: Outcome) -> str:
+    return standard_label(outcome) if outcome.service.expected is None else expected_label(outcome)
 
 
 def basis_of(*outcomes: Outcome) -> list[Line]:

@@ -77,17 +77,17 @@ class Wards:
         return [name * bool(np.isfinite(x)) for name, x in zip(names, own[:, 0], strict=True)]
 
     def drawn(self) -> list[NamedArea]:
-        """The wards that have places, each to be named among those, and not on its empty hills."""
+        """The wards that have places, most first. Each is named among them, not on its hills."""
         if self.places is None or (self.outlines is None and not self._are_areas):
             return []
         areas = []
-        for group, rows in self.members:
+        for group, rows in sorted(self.members, key=lambda member: -len(member[1])):
             rows = rows[np.isfinite(self._xy[rows, 0])]
             if self.name(group) and len(rows):
                 xy = self._xy[rows]
                 middle = rows[np.hypot(*(xy - np.median(xy, axis=0)).T).argmin()]
                 outline = None if self.outlines is None else self.outlines[group]
-                areas.append(NamedArea(self.name(group), self.places.iloc[middle], outline))
+                areas.append(NamedArea(text_of(group), self.places.iloc[middle], outline))
         return areas
 
     @cached_property

@@ -58,8 +58,8 @@ class Station(NamedTuple):
     is_nameless: bool
     """Whether `name` only repeats the badge, or `where`."""
     is_existing: bool
-    colour: int = 0
-    """A position in the palette."""
+    colour: int = -1
+    """A position in the palette, or -1 for none."""
     places: int = 0
     load: float = 0.0
     capacity: float | None = None
@@ -75,7 +75,14 @@ class Station(NamedTuple):
 
     @property
     def in_full(self) -> str:
-        return self.name if self.is_nameless or not self.where else f"{self.name}, {self.where}"
+        """Its name and where it is, with no street said twice.
+
+        >>> Station("Mill Lane Depot", "", False, True, where="on Mill Lane, Quay").in_full
+        'Mill Lane Depot, Quay'
+        """
+        street, _, ward = self.where.removeprefix("on ").partition(", ")
+        where = ward if street in self.name else self.where
+        return self.name if self.is_nameless or not where else f"{self.name}, {where}"
 
 
 def longest_trip(station: Station, unit: str, standard: Limit | None) -> str:

@@ -34,7 +34,8 @@ def test_the_report_sets_the_options_side_by_side_and_its_map_switches(show, opt
     assert "close Birkby, open at Dunholm" in shown.text("#method")
     assert shown.page.locator(".chart path").count() == 2
     assert re.match(r"East population of 9,000 0% .* 98.8% ", rows(shown, "#groups")[1])
-    assert "A Dunholm 60.00000, 10.60000 9,000 3 places 98.8% 7.86 km" in rows(shown, "#stations")
+    new = "A Dunholm, in East 60.00000, 10.60000 9,000 3 places 98.8% 7.86 km"
+    assert new in rows(shown, "#stations")
     for words in ("proven optimal", "The towns are made up.", "A made-up census"):
         assert words in shown.text("#method")
 

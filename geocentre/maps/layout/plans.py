@@ -132,10 +132,11 @@ def lay_out(atlas: Atlas, *, keep_projection: bool, poles: bool = True) -> Layou
     coverage = [_coverage(scene) for scene in scenes]
     discs = [_place_discs(shapes, ground) for shapes in coverage]
     closed = [ground.place(_shapes(scene.closed)) for scene in scenes]
+    others = [ground.place([site.point for site in scene.other_sites]) for scene in scenes]
     routes = [ground.place([trip.route for trip in scene.trips]) for scene in scenes]
 
     # A handful of rows says little without its circles; a city would shrink to fit them.
-    framed = [*placed, *sites, *closed, *routes]
+    framed = [*placed, *sites, *closed, *others, *routes]
     if len(placed[0]) <= FEW_ROWS:
         framed += [circles[~ground.girdles(circles)] for circles in discs]
     bounds = _frame(np.concatenate(framed), ground)
@@ -169,7 +170,7 @@ def lay_out(atlas: Atlas, *, keep_projection: bool, poles: bool = True) -> Layou
                 backup=_served(scene, demand, "backup_") if scene.backup_name else None,
                 sites=xy,
                 closed=anchors(closed[at]),
-                other_sites=anchors(ground.place([site.point for site in scene.other_sites])),
+                other_sites=anchors(others[at]),
                 discs=thinning.thin_outlines(discs[at], vertices, step),
                 standard_discs=thinning.thin_outlines(circles, vertices, step),
                 reach=[next(reach) for _ in xy],

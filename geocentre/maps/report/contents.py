@@ -24,6 +24,8 @@ class Row(NamedTuple):
     note: str = ""
     station: Station | None = None
     is_closed: bool = False
+    is_other: bool = False
+    """Whether its station is only where a new centre could go instead."""
 
 
 class Table(NamedTuple):

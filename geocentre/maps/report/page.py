@@ -129,10 +129,13 @@ def _tables(table: Table) -> Iterable[Html]:
 
 def _row_head(row: Row) -> Html:
     label = tag("s" if row.is_closed else "span", row.label)
+    note = (" ", tag("small", row.note)) if row.note else ()
     if site := row.station:
-        badge = _badge(site, row.is_closed, PALETTE[site.colour])
-        label = tag("div", badge, label, class_="station")
-    return tag("th", label, row.note and tag("small", row.note), scope="row")
+        badge = _badge(site, row.is_closed, INK if site.colour < 0 else PALETTE[site.colour])
+        if row.is_other:
+            badge = tag("span", site.badge, class_="gc-badge gc-new gc-other")
+        return tag("th", tag("div", badge, tag("div", label, *note), class_="station"), scope="row")
+    return tag("th", label, *note, scope="row")
 
 
 def _badge(station: Station, is_closed: bool, colour: str) -> Html:

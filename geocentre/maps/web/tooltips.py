@@ -62,7 +62,11 @@ def centre_lines(scene: Scene, columns: dict[Hashable, Hashable]) -> list[list[L
         if column in centres.columns and column not in CENTRE_COLUMNS
     }
     return [
-        [*_station_lines(station, scene), *(Line(name, texts[i]) for name, texts in fields.items())]
+        [
+            *_station_lines(station, scene),
+            *(Line("If it closed", text) for text in scene.if_closed[i : i + 1]),
+            *(Line(name, texts[i]) for name, texts in fields.items()),
+        ]
         for i, station in enumerate(scene.stations)
     ]
 

@@ -7,19 +7,21 @@ import numpy as np
 from geopandas import GeoSeries
 
 from geocentre.maps.report.contents import ByOption, Cell, Row, Section, Table
-from geocentre.solution.options import Option, Portion, rounded
+from geocentre.solution.options import Option, Portion
 from geocentre.solution.outcome import Outcome
+from geocentre.solution.privacy import holds_records
 from geocentre.solution.report.material import Material, amount
 from geocentre.solution.scenes import coloured
 from geocentre.solution.service import Service
 from geocentre.solution.summary import (
     UNREACHABLE,
     average_label,
-    expected_label,
     figures_of,
+    leading_label,
     longest_label,
     standard_label,
 )
+from geocentre.solution.what_else import changes_of, late_label
 from geocentre.units import format_cost, format_count, format_number, format_share
 from geocentre.words.account import Station, load, longest_trip, vehicle_lines
 from geocentre.words.text import MISSING
@@ -34,8 +36,16 @@ def share_cell(share: float | None) -> Cell:
 
 def signed(weight: float, outcome: Outcome) -> str:
     """A difference of weights, without the noise of the shares that it was worked out from."""
-    weight = rounded(weight, outcome)
+    weight = outcome.rounded(weight)
     return f"{'+' if weight > 0 else '−' if weight else ''}{format_number(abs(weight))}"
+
+
+def cost_cells(outcome: Outcome, service: Service) -> list[Cell]:
+    """The average cost and the longest."""
+    figures = figures_of(outcome, service._replace(share=None, expected=None))
+    mean, longest = (figures[label(outcome)] for label in (average_label, longest_label))
+    lost = [f"{figures[UNREACHABLE]} unreachable"] if service.n_unreachable else []
+    return [Cell(mean.text, [mean.note]), Cell(longest.text, warnings=lost)]
 
 
 def by_ward(material: Material) -> Section | None:
@@ -101,8 +111,7 @@ def further_centres(material: Material) -> Section | None:
         Row(f"{p:,}" if p else "None", _step(first, now, then), "" if is_best else "the best found")
         for (p, now, is_best), then in zip(steps, earlier, strict=False)
     ]
-    label = standard_label if first.service.expected is None else expected_label
-    within = [label(first), "More in time"] if first.standard else []
+    within = [leading_label(first), "More in time"] if first.standard else []
     columns = [*within, average_label(first), longest_label(first)]
     caption = f"The aim is {first.question.aim}. Each row chooses its sites afresh."
     if first.measure != material.baseline.measure:
@@ -112,9 +121,7 @@ def further_centres(material: Material) -> Section | None:
 
 
 def _step(outcome: Outcome, now: Service, then: Service | None) -> list[Cell]:
-    figures = figures_of(outcome, now)
-    costs = [figures[label(outcome)] for label in (average_label, longest_label)]
-    cells = [Cell(text, [note]) for text, note in costs]
+    cells = cost_cells(outcome, now)
     if now.leading_share is None:
         return cells
     gain = MISSING
@@ -128,12 +135,14 @@ def _step(outcome: Outcome, now: Service, then: Service | None) -> list[Cell]:
 def by_station(material: Material) -> Section:
     tables = map(_stations, material.outcomes, coloured(material.outcomes))
     blocks = ByOption(dict(zip(material.names, tables, strict=True)))
-    return Section("By station", "stations", [blocks])
+    missed = "“If it closed” shows how much each would be missed, if it alone were gone."
+    has_closures = any(outcome.alternatives for outcome in material.outcomes)
+    return Section("By station", "stations", [missed, blocks] if has_closures else [blocks])
 
 
 def _stations(outcome: Outcome, stations: Sequence[Station]) -> Table:
     terms, standard, rows = outcome.terms, outcome.standard, []
-    for station, spot in zip(stations, spots(outcome.centres.geometry), strict=True):
+    for station, spot in zip(stations, spots(outcome.centres.geometry, outcome), strict=True):
         places = format_count(station.places, terms.noun) if terms.weight_name else ""
         cells = [Cell(load(station), [places])]
         if outcome.simulated:
@@ -143,17 +152,29 @@ def _stations(outcome: Outcome, stations: Sequence[Station]) -> Table:
             cells.append(share_cell(station.share))
         cells.append(Cell(longest_trip(station, outcome.unit, standard)))
         is_known = station.is_existing and bool(station.where or not station.is_nameless)
-        rows.append(Row(station.name, cells, "" if is_known else spot, station))
+        rows.append(Row(station.in_full, cells, "" if is_known else spot, station))
     within = [standard_label(outcome)] if standard else []
     within = ["Vehicles"] if outcome.simulated else within
     columns = [terms.whom[:1].upper() + terms.whom[1:], *within, longest_label(outcome)]
+    if closures := changes_of(outcome, "close"):
+        has_standard = closures[0].more_late is not None
+        first = f"More {late_label(outcome)}" if has_standard else "Average"
+        columns += [f"{first} if it closed", "Longest if it closed"]
+        for row, closure in zip(rows, closures, strict=True):
+            mean, longest = cost_cells(outcome, closure.service)
+            more = closure.more_late
+            row.cells.extend([mean if more is None else Cell(signed(more, outcome)), longest])
     gone = [Cell("closed"), *[Cell(MISSING)] * (len(columns) - 1)]
-    rows += [Row(site.name, gone, "", site, is_closed=True) for site in outcome.closed_stations]
+    rows += [Row(site.in_full, gone, "", site, is_closed=True) for site in outcome.closed_stations]
     return Table("Station", columns, rows, "stations")
 
 
-def spots(points: GeoSeries) -> list[str]:
-    """Latitude and longitude, which tell a reader where a new or nameless site is."""
+def spots(points: GeoSeries, outcome: Outcome) -> list[str]:
+    """Latitude and longitude, which tell a reader where a new or nameless site is.
+
+    A site among calls may be at somebody's door, so it is given only to the nearest 100 m or so.
+    """
     if not (points.crs and (points.crs.is_geographic or points.crs.is_projected)):
         return [""] * len(points)
-    return [f"{at.y:.5f}, {at.x:.5f}" if at else "" for at in points.to_crs(4326)]
+    places = 3 if holds_records(outcome.rows.frame) else 5
+    return [f"{at.y:.{places}f}, {at.x:.{places}f}" if at else "" for at in points.to_crs(4326)]

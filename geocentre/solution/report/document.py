@@ -4,7 +4,7 @@ import datetime
 from collections.abc import Callable
 
 from geocentre.maps.report.contents import MAP, Document, Section
-from geocentre.solution.report import curves, details, front, method, records, vehicles
+from geocentre.solution.report import choices, curves, details, front, method, records, vehicles
 from geocentre.solution.report.material import Material, amount
 from geocentre.units import format_cost, format_count
 from geocentre.words.text import join_credits
@@ -27,9 +27,10 @@ SECTIONS: tuple[Callable[[Material], Section | None], ...] = (
     _map,
     vehicles.when_busy,
     details.by_ward,
+    choices.what_else,
     details.further_centres,
-    curves.how_soon,
     details.by_station,
+    curves.how_soon,
     records.against_the_records,
     method.assumptions,
     method.proofs,

@@ -11,6 +11,7 @@ from geocentre.solution.report.details import share_cell, spots
 from geocentre.solution.report.material import Material, amount
 from geocentre.solution.summary import NONE, UNREACHABLE, expected_label, figures_of, standard_label
 from geocentre.solution.wards import Wards
+from geocentre.solution.what_else import better_closure
 from geocentre.units import format_cost, format_count, format_number, format_share
 from geocentre.words.account import Station, Written
 from geocentre.words.text import MISSING
@@ -39,17 +40,16 @@ def _aim(option: Option, material: Material) -> Iterator[Entry]:
 
 def _sites(option: Option, material: Material) -> Iterator[Entry]:
     outcome = option.outcome
-    centres = _located(outcome.stations, spots(outcome.centres.geometry))
+    centres = _located(outcome.stations, spots(outcome.centres.geometry, outcome))
     new = [site for site in centres if not site.is_existing]
-    closed = _located(outcome.closed_stations, spots(outcome.closed.geometry))
+    closed = _located(outcome.closed_stations, spots(outcome.closed.geometry, outcome))
     for label, sites in ("Opens", new), ("Closes", closed):
         shown = sites if len(sites) <= MOST_SITES else sites[: MOST_SITES - 2]
         more = f"and {len(sites) - len(shown):,} more" * (len(shown) < len(sites))
         if sites:
             yield Entry(label, more, shown, are_closed=sites is closed)
-    if n_kept := len(centres) - len(new):
-        which = "the other" if closed else "the"
-        yield Entry("Keeps", f"{which} {format_count(n_kept, 'existing site')}")
+    if not (new or closed):
+        yield Entry("Sites", f"the {format_count(len(centres), 'existing site')}, and no others")
 
 
 def _located(sites: Sequence[Station], coordinates: Sequence[str]) -> list[Station]:
@@ -71,7 +71,8 @@ def _people(option: Option, material: Material) -> Iterator[Entry]:
 
     has_standard, is_baseline = option.outcome.standard, option is material.options[0]
     if has_standard and not is_baseline:
-        yield Entry("Come in time", told(lambda part: part.newly_in_time))
+        if option.whole.newly_in_time:
+            yield Entry("Come in time", told(lambda part: part.newly_in_time))
         yield Entry(
             "Become late",
             told(lambda part: part.newly_late),
@@ -82,6 +83,10 @@ def _people(option: Option, material: Material) -> Iterator[Entry]:
         yield Entry("Worse off", told(lambda part: part.worse), is_warning=bool(option.whole.worse))
     if has_standard:
         yield Entry("Late" if is_baseline else "Late in all", told(lambda part: part.late))
+
+
+def _instead(option: Option, material: Material) -> Iterator[Entry]:
+    return (Entry(*line, is_warning=True) for line in better_closure(option.outcome))
 
 
 def _where(option: Option, material: Material, weight_of: Callable[[Portion], float]) -> str:
@@ -118,6 +123,20 @@ def _shares(material: Material) -> Iterator[Row]:
         yield Row(
             label, [Cell(cell.text) for cell in cells] if material.is_expected else cells, whom
         )
+
+
+def _beyond_doubt(material: Material) -> Iterator[Row]:
+    """The share in time, if those far from any road are all late."""
+    shares = []
+    for option in material.options:
+        weights, doubtful = option.outcome.rows.weights, option.outcome.doubtful
+        in_time = weights * (1 - option.late)
+        if doubtful is None or not option.outcome.standard:
+            return
+        shares.append(in_time[~doubtful].sum() / weights.sum())
+    if not any(outcome.simulated for outcome in material.outcomes):
+        cells = [Cell(format_share(share, round)) for share in shares]
+        yield Row("The same", cells, "if all far from a road are late")
 
 
 def _crossings(material: Material) -> Iterator[Row]:
@@ -194,9 +213,11 @@ PROPOSAL: tuple[Callable[[Option, Material], Iterable[Entry]], ...] = (
     _sites,
     vehicles.proposal,
     _people,
+    _instead,
 )
 FIGURES: tuple[Callable[[Material], Iterable[Row]], ...] = (
     _shares,
+    _beyond_doubt,
     _crossings,
     _worst_ward,
     vehicles.figures,

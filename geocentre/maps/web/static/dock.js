@@ -33,7 +33,7 @@ class Dock {
 
   prepareToPrint() {
     const { study } = this;
-    const { map, stage, shown, extent, position, views } = study;
+    const { stage, shown, extent, position, views } = study;
     const before = { ...shown };
     const prints = document.getElementById("gc-prints");
     const shape = extent.y / extent.x;
@@ -52,7 +52,7 @@ class Dock {
     const excess = draw(height);
     if (excess > 0) draw(Math.max(220, height - excess));
     prints.style.display = "";
-    const credits = element("small", "", map.attributionControl.getContainer().textContent);
+    const credits = element("small", "", study.data.attribution);
     prints.append(credits, this.notes.cloneNode(true));
 
     Object.assign(shown, before);
@@ -81,6 +81,7 @@ class Dock {
   still(position, key, width) {
     const { study } = this;
     study.showPlan(position);
+    study.shown.otherSites = key === "change" || key === "centre";
     study.show("demand", key);
     study.sheet.redrawNow();
     const copy = study.map.getContainer().cloneNode(true);

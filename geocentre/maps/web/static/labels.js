@@ -21,7 +21,9 @@ function paintLabels(view, study) {
   }
 
   // A reader finds their way by the wards, so those have the first choice of room.
-  for (const ward of shown.wards ? study.wards.names : []) {
+  const most = (map.getSize().x * map.getSize().y) / PIXELS_PER_NAME;
+  const wards = study.wards.names.filter((ward) => labeller.screen.contains(onSheet(ward)));
+  for (const ward of shown.wards ? wards.slice(0, 2 * most) : []) {
     const font = isSmall ? "700 9.5px" : "700 12px";
     labeller.write(shorten(ward.name, 24), onSheet(ward), font, { isArea: true });
   }
@@ -37,7 +39,6 @@ function paintLabels(view, study) {
   }
 
   // Where there are too many to name, those that open or close come first.
-  const most = (map.getSize().x * map.getSize().y) / PIXELS_PER_NAME;
   const named = sites.length > most ? sites.filter((site) => site.closed || !site.existing) : sites;
   for (const { name, nameless, where, existing, load, closed, at } of named.length > most ? [] : named.reverse()) {
     // Its ward is on the map already, so a site with no name needs only its street.
@@ -57,12 +58,12 @@ function shorten(name, longest) {
 /** Keeps track of the room left on the screen, in the sheet's pixels. */
 class Labeller {
   constructor(view, study) {
-    const { map, data, panel, switcher, demand } = study;
+    const { map, data, panel, switcher, demand, stage } = study;
     const seen = map.getPixelBounds();
     this.view = view;
     this.screen = L.bounds(seen.min.subtract(view.corner), seen.max.subtract(view.corner));
-    this.taken = [!data.docked && panel, switcher]
-      .filter(Boolean)
+    this.taken = [!data.docked && panel, !stage.screen && switcher, stage.scaleBar]
+      .filter((control) => control && control.getContainer())
       .map((control) => covered(map, control))
       .map(({ min, max }) => L.bounds(min.add(this.screen.min), max.add(this.screen.min)));
     this.screen.max.y -= 16; // For the credits.
@@ -95,7 +96,6 @@ class Labeller {
 
   /** Write on the emptiest free side of a point, or for an area on it. Say if there was room. */
   write(text, { x, y }, font, { isArea } = {}) {
-    if (!this.screen.contains([x, y])) return false;
     const { screen, taken, points } = this;
     const { context } = this.view;
     context.font = `${font} ${FONT}`;

@@ -127,7 +127,7 @@ function paintMarks(view, study, kinds, loud) {
   const speck = clamp(1.3 * study.magnification(view), 0.7, SMALLEST_PIXELS / 2);
   const dot = (owner, { x, y }, usual) => {
     const { colour, hollow, ring } = kinds[owner];
-    if (ring) return view.dot(x, y, Math.max(usual, least, 1.6), { fill: "#fff", stroke: colour });
+    if (ring) return view.dot(x, y, Math.max(usual, speck + 1), { fill: "#fff", stroke: colour });
     const radius = Math.max(usual, hollow ? least + 1 : least);
     view.dot(x, y, radius, {
       fill: hollow ? "#fff" : colour,
