@@ -43,25 +43,22 @@ class Cells:
         """All that is not a digit."""
         return self.data.translate(None, DIGITS)
 
-    @cached_property
-    def lengths(self) -> np.ndarray:
-        return np.diff(self._edges)
-
     def holds_only(self, symbols: str) -> bool:
         return not self.symbols.translate(None, symbols.encode())
 
-    def has_at(self, place: int, characters: bytes) -> np.ndarray:
-        """Tell which cells have one of `characters` at a place, which is -1 for the last."""
-        at = (self._edges[1:] if place < 0 else self._edges[:-1]) + place
-        found = np.frombuffer(self.data or b" ", np.uint8).take(at, mode="clip").tobytes()
-        is_wanted = found.translate(bytes(byte in characters for byte in range(256)))
-        return np.frombuffer(is_wanted, bool) & (self.lengths > max(place, 0))
+    def has_leading_zeros(self) -> bool:
+        data = np.frombuffer(self.data + b"  ", np.uint8)
+        # Each place at which a zero comes before a digit, and then the cells that start at one.
+        is_padding = (data[:-1] == ord("0")) & (data[1:] - ord("0") < 10)
+        found = np.flatnonzero(is_padding[self._edges[:-1]])
+        return bool((self._edges[found + 1] - self._edges[found] > 1).any())
 
     def plain_numbers(self, mark: str) -> pa.Array | None:
         """Return the cells as numbers, if they are as programs write them: with no grouping."""
         if mark not in self._plain and self.holds_only(f"-+eE{mark}"):
             self._plain[mark], (valid, edges, _) = None, self.text.buffers()
-            parts = [valid, edges, pa.py_buffer(self.data.replace(mark.encode(), b"."))]
+            data = self.data.replace(b",", b".")
+            parts = [valid, edges, pa.py_buffer(data)]
             text = pa.Array.from_buffers(self.text.type, len(self.text), parts)
             with suppress(pa.ArrowInvalid):
                 self._plain[mark] = text.cast(pa.int64() if self.holds_only("-+") else pa.float64())
@@ -77,7 +74,7 @@ def each_column(work: Callable[[K], V], keys: Sequence[K], n_cells: int) -> dict
 
 def text_of(column: pd.Series) -> pa.Array:
     if column.dtype == TEXT:
-        return pa.array(column.array)
+        return column.array.__arrow_array__()
     return pa.array([c if isinstance(c, str) else None for c in column.tolist()], pa.large_string())
 
 
@@ -91,6 +88,19 @@ def without_blanks(text: pa.Array) -> pa.Array:
     is_blank = pc.is_in(pc.ascii_lower(text), pa.array(["", *BLANKS], text.type))
     # Unlike a mask, this leaves none of their bytes behind.
     return text.take(pc.if_else(is_blank, None, np.arange(len(text))))
+
+
+def longest(text: pa.Array) -> int:
+    return pc.max(pc.binary_length(text)).as_py() or 0
+
+
+def trimmed(text: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Return cells without their outer spaces, and null where that leaves nothing."""
+    parts = (np.frombuffer(chunk.buffers()[2] or b"", np.int8) for chunk in text.chunks)
+    if any(part.min(initial=127) <= ord(" ") for part in parts):  # or beyond ASCII, being signed
+        text = pc.utf8_trim_whitespace(text)
+    is_empty = pc.equal(text, "")
+    return pc.if_else(is_empty, None, text) if pc.any(is_empty).as_py() else text
 
 
 def all_match(text: pa.Array, pattern: str) -> bool:

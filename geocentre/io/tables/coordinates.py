@@ -138,13 +138,14 @@ def describe(source: Pair | Written) -> str:
 
 def locate(table: pd.DataFrame, source: Pair | Written, options: Options) -> gpd.GeoDataFrame:
     """Return the table with a geometry for each row that has coordinates, and their CRS."""
-    declared = None
+    declared, is_in_range = None, False
     if isinstance(source, Pair):
         check_directions(table, source, options)
         angles = holds_angles(source, options)
         x = axis(table[source.x], "EW", angles, options)
         y = axis(table[source.y], "NS", angles, options)
         geometry, in_degrees = points(x, y, third_axis(table, source, options)), source.in_degrees
+        is_in_range = x.abs().max() <= 180 and y.abs().max() <= 90
     else:
         cells = filled_text(table[source.column])
         if source.notation == "lat, lon":
@@ -154,10 +155,11 @@ def locate(table: pd.DataFrame, source: Pair | Written, options: Options) -> gpd
             in_degrees = source.notation == "GeoJSON" or headers.says_wgs84(source.column)
             declared = crs_in(cells, geometry, options)
     shapes = gpd.GeoSeries(geometry.reindex(table.index))
+    doubtful = shapes[:0] if is_in_range else shapes  # Measuring a million shapes takes time.
     if in_degrees and declared is None:
-        crs = settle_degrees(shapes, options, describe(source))
+        crs = settle_degrees(doubtful, options, describe(source))
     else:
-        crs = settle_crs(shapes, declared, options, f"nothing in {describe(source)} gives one")
+        crs = settle_crs(doubtful, declared, options, f"nothing in {describe(source)} gives one")
 
     if isinstance(source, Written) and source.notation != "lat, lon":
         table = table.drop(columns=source.column)  # it has become the geometry

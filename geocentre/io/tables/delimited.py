@@ -14,6 +14,7 @@ from geocentre.errors import InputError, warn
 from geocentre.io.files import limits
 from geocentre.io.files.options import Options
 from geocentre.io.tables import headers
+from geocentre.io.tables.cells import trimmed
 from geocentre.io.tables.decoding import decode
 from geocentre.io.tables.notations import notation_of
 from geocentre.io.tables.splitting import LINE_BREAK, Record, below, records, split_regular
@@ -130,9 +131,7 @@ def tabulate(
     """Trim the cells, and leave out empty rows, and columns with neither a name nor a value."""
     names, kept = headers.column_names(header), {}
     for name, heading in zip(names, header, strict=True):
-        cells = pc.utf8_trim_whitespace(columns.pop(0))
-        if pc.min(pc.binary_length(cells)).as_py() == 0:
-            cells = pc.if_else(pc.equal(cells, ""), None, cells)
+        cells = trimmed(columns.pop(0))
         if heading or cells.null_count < len(cells):
             kept[name] = cells
     is_filled = reduce(pc.or_, map(pc.is_valid, kept.values())).to_numpy()

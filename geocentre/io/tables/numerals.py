@@ -11,13 +11,13 @@ from geocentre.errors import InputError, warn
 from geocentre.io.files.options import Options
 from geocentre.io.tables.cells import (
     BLANK,
-    DIGITS,
     FIRST_FEW,
     TEXT,
     Cells,
     all_match,
     each_column,
     first_match,
+    longest,
     text_of,
     without_blanks,
 )
@@ -27,6 +27,7 @@ from geocentre.messages import Argument, Rows
 OTHER_MARK = {".": ",", ",": "."}
 SPACES = " '’\u00a0\u2009\u202f"
 EXACT_DIGITS = 15  # a float holds this many
+TOO_LONG = rf"^[-+]?\d{{{EXACT_DIGITS + 1},}}$"
 
 
 def spelling(mark: str) -> str:
@@ -108,12 +109,12 @@ def mark_used(cells: Cells) -> str | None:
 def is_identifier(column: pd.Series, cells: Cells) -> bool:
     """Tell whether conversion would lose leading zeros, digits, or a word such as Namibia's NA."""
     if cells.data:
-        if (cells.has_at(0, b"0") & cells.has_at(1, DIGITS)).any():
+        if cells.has_leading_zeros():
             return True
-        if cells.symbols.count(b".") == pc.count(cells.text).as_py() and cells.holds_only("-.e"):
-            return False
-        long = cells.text.filter(cells.lengths > EXACT_DIGITS)
-        return first_match(long, rf"^[-+]?\d{{{EXACT_DIGITS + 1},}}$") is not None
+        n_cells = len(cells.text) - cells.text.null_count
+        if cells.symbols.count(b".") == n_cells and cells.plain_numbers(".") is not None:
+            return False  # Each has a fraction, however long.
+        return longest(cells.text) > EXACT_DIGITS and first_match(cells.text, TOO_LONG) is not None
     words = column.dropna().tolist()
     is_words = all(isinstance(word, str) and word.isalpha() for word in words)
     return bool(words) and is_words and not says(MEASURE, column.name)
@@ -145,9 +146,11 @@ def holds_codes(name: str, cells: Cells, numbers: pa.Array, options: Options) ->
 
 def merged_spellings(cells: Cells, numbers: pa.Array) -> list[str]:
     """Return two cells that are one number, if any are. One has a zero or a sign to spare."""
-    has_spare = cells.has_at(-1, b"0.,") | cells.has_at(0, b"+.,")
-    if not has_spare.any():
-        return []
+    has_spare = pc.ends_with(cells.text, "0")
+    for symbol in "+.,":
+        if symbol.encode() in cells.symbols:
+            has_spare = pc.or_(has_spare, pc.starts_with(cells.text, symbol))
+            has_spare = pc.or_(has_spare, pc.ends_with(cells.text, symbol))
     suspects = pa.table({"text": cells.text, "number": numbers})
     suspects = suspects.filter(pc.is_in(numbers, numbers.filter(has_spare)))
     distinct = suspects.group_by(["number", "text"], use_threads=False).aggregate([]).to_pandas()
@@ -206,7 +209,7 @@ def to_numbers(cells: Cells, mark: str) -> pa.Array:
         return numbers
     text = pc.replace_substring_regex(cells.text, rf"^\+|[{OTHER_MARK[mark]}{SPACES}]", "")
     bare = Cells(pc.replace_substring(pc.replace_substring(text, "−", "-"), mark, "."))
-    is_whole = bare.holds_only("-") and bare.lengths.max() <= EXACT_DIGITS + 1
+    is_whole = bare.holds_only("-") and longest(bare.text) <= EXACT_DIGITS + 1
     return bare.text.cast(pa.int64() if is_whole else pa.float64())
 
 
