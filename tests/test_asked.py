@@ -32,7 +32,7 @@ def test_a_study_asked_in_miles_answers_in_miles_and_keeps_its_numbers_in_metres
     plan = ask()
     assert "2 mi" in str(plan)
     assert not re.search(r"\d k?m\b", str(plan))
-    assert plan.unit == "m"
+    assert (plan.unit, type(plan.unit)) == ("m", str)
     assert plan.radius / MILE == pytest.approx(round(plan.radius / MILE))
 
 

@@ -72,7 +72,7 @@ class Solution(Mappable):
     @property
     def unit(self) -> str:
         """The unit of `radius` and of every cost."""
-        return self._outcome.unit
+        return str(self._outcome.unit)
 
     @property
     def goal(self) -> Goal | None:
