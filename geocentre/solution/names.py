@@ -97,7 +97,9 @@ def own_names(
         is_open = privacy.shows_labels(layer) if is_label else column in open_to_all
         private = set() if demand is None else _private(column, values, demand)
         for at, text in enumerate(map(text_of, values)):
-            is_barred = text in private or (guarded[at] and not is_open)
+            # A log of calls may well hold the name of the station that answered each.
+            is_own = is_open and not (is_label or guarded[at])
+            is_barred = (text in private and not is_own) or (guarded[at] and not is_open)
             is_id = is_located and _is_feature_id(column, text)
             if text and not (found[at].text or is_barred or is_id):
                 found[at] = name_of._replace(text=one_line(f"{name_of.text} {text}"))
@@ -176,7 +178,6 @@ def _private(column: Hashable, values: pd.Series | pd.Index, demand: pd.DataFram
     if isinstance(values, pd.Index) and not privacy.shows_labels(demand):
         theirs = demand.index.to_flat_index()
     elif column in demand.columns and column != privacy.shown_column(demand):
-        # A record may well say which station answered it.
         theirs = demand[column].iloc[: 0 if _is_about_sites(column) else None]
     else:
         return set()
