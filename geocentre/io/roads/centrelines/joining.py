@@ -45,8 +45,10 @@ def join_centrelines(layer: gpd.GeoDataFrame, profile: Profile, options: Options
 
     lines, row_of_line = shapely.get_parts(shapes, return_index=True)
     vertices = find_places(lines, table.iloc[row_of_line], crs)
-    if not columns.find_column(table, ["osmid"]):  # OpenStreetMap's shared nodes are junctions
-        vertices = part_motorways(vertices, classes[is_open].to_numpy()[row_of_line], name)
+    is_osm = columns.find_column(table, ["osmid"]) is not None
+    credit = layer.attrs.get("attribution") or (OSM_CREDIT if is_osm else "")
+    if not is_osm and "OpenStreetMap" not in str(credit):  # whose shared nodes are all junctions
+        vertices = part_motorways(vertices, classes[is_open].to_numpy()[row_of_line], crs, name)
     pieces = cut(vertices, crs, name)
     warn_of_gaps(vertices, pieces, table.index[row_of_line], crs, name)
     row_of_piece = row_of_line[pieces.line]
@@ -54,11 +56,11 @@ def join_centrelines(layer: gpd.GeoDataFrame, profile: Profile, options: Options
     drawn = np.isin(np.arange(len(table)), row_of_piece)
     if not drawn.all():
         warn(
-            FileName(name),
-            " has no line for ",
-            Rows(table.index[~drawn]),
-            ", so no route uses those.",
-            remedy="A line needs two vertices or more.",
+            "Some roads in the data are not drawn, so no route uses them.",
+            remedy=(
+                (FileName(name), " has no line for ", Rows(table.index[~drawn])),
+                ". A line needs two vertices or more.",
+            ),
         )
 
     roads = directed_roads(table, shapes, directions.within(drawn, drawn), pairs, name)
@@ -70,10 +72,8 @@ def join_centrelines(layer: gpd.GeoDataFrame, profile: Profile, options: Options
 
     pieces = pieces.labelled(np.arange(len(pieces.nodes)))
     network = lay_edges(pieces, row_of_piece, roads, additive, crs)
-    if credit := layer.attrs.get("attribution"):
+    if credit:
         network.graph["attribution"] = credit
-    elif columns.find_column(table, ["osmid"]):
-        network.graph["attribution"] = OSM_CREDIT
     return network
 
 
@@ -152,10 +152,15 @@ def drawn_each_way(
     single = two_way & ~twinned
     if not has_rules and single.any() and twinned.sum() > max(single.sum() / 4, 2):
         warn(
-            FileName(name),
-            " draws many roads once in each direction, but only once in all on ",
-            (Rows(table.index[single]), ". Those are read as two-way."),
-            remedy="If they are not, add a column 'oneway'.",
+            "Some one-way roads may have been read as two-way.",
+            remedy=(
+                (FileName(name), " draws many roads once in each direction, but only once in all "),
+                (
+                    "on ",
+                    Rows(table.index[single]),
+                    ". If those are one-way, add a column 'oneway'.",
+                ),
+            ),
         )
     is_edge_list = {"u", "v"} <= set(table.columns) or not single.any()
     return twinned & is_edge_list

@@ -12,7 +12,7 @@ from scipy.spatial import KDTree
 
 from geocentre.errors import caveat, warn
 from geocentre.io.files.limits import SHAPEFILE_LETTERS
-from geocentre.io.roads.assemble import Pieces, Vertices, line_ends
+from geocentre.io.roads.assemble import Pieces, Vertices, cut, line_ends
 from geocentre.io.roads.columns import is_set, numbers, spelled, squash
 from geocentre.messages import FileName, Rows
 from geocentre.space import Floats, Ints
@@ -49,25 +49,27 @@ def find_places(lines: np.ndarray, table: pd.DataFrame, crs: CRS) -> Vertices:
     return vertices
 
 
-def part_motorways(vertices: Vertices, classes: np.ndarray, name: str) -> Vertices:
-    """Where a motorway and a street both carry on, and there is no ramp, one passes over."""
+def part_motorways(vertices: Vertices, classes: np.ndarray, crs: CRS, name: str) -> Vertices:
+    """Where a motorway and a street both carry on, and there is no ramp, one passes over.
+
+    That is for layers such as TIGER's, which have a vertex at every crossing. In one that mostly
+    draws an overpass without, a shared vertex means a junction.
+    """
     if not (is_motorway := classes == "motorway").any():
         return vertices
-    may_be_ramp = (
-        pd.Series(classes).str.fullmatch("|.*_link|road|services|rest_area").to_numpy(bool)
-    )
+    may_be_ramp = pd.Series(classes).str.fullmatch("|.*_link|road|services|rest_area")
     decks = np.where(may_be_ramp, np.nan, is_motorway)[vertices.line]
     parted = separate(vertices, decks, gap=0.5, sure=False)
-    if count := len(pd.unique(parted.place)) - len(pd.unique(vertices.place)):
-        caveat(
-            (
-                "In ",
-                FileName(name),
-                f", a street crosses a motorway at {format_count(count, 'point')} ",
-            ),
-            "with no ramp. One is taken to pass over the other.",
-            remedy="Where traffic can turn, draw a ramp.",
-        )
+    if not (count := len(pd.unique(parted.place)) - len(pd.unique(vertices.place))):
+        return vertices
+    pieces = cut(vertices, crs, name)
+    lines, is_over = pieces.lines(), is_motorway[pieces.line]
+    if shapely.STRtree(lines[~is_over]).query(lines[is_over], "crosses").shape[1] >= count:
+        return vertices
+    caveat(
+        f"Streets are taken to pass over or under a motorway at {format_count(count, 'point')}.",
+        remedy=("Where traffic can turn there, draw a ramp in ", FileName(name), "."),
+    )
     return parted
 
 
@@ -178,9 +180,12 @@ def warn_of_gaps(vertices: Vertices, pieces: Pieces, rows: pd.Index, crs: CRS, n
     if len(missed := end[~ends_there & ~is_own]):
         x, y = vertices.xy[missed[0]]
         warn(
-            ("In ", FileName(name), ", there is a dead end against another line on "),
-            (Rows(rows[vertices.line[missed]].unique()), f", first at ({x:.10g}, {y:.10g})."),
-            remedy=remedy,
+            "Some roads stop just short of another, so routes may go a long way round.",
+            remedy=(
+                ("In ", FileName(name), ", there is a dead end against another line on "),
+                (Rows(rows[vertices.line[missed]].unique()), f", first at ({x:.10g}, {y:.10g}). "),
+                remedy,
+            ),
         )
         return
     part = components(pieces.tail, pieces.head, len(vertices.place))[pieces.tail]
@@ -188,7 +193,7 @@ def warn_of_gaps(vertices: Vertices, pieces: Pieces, rows: pd.Index, crs: CRS, n
     count, largest = np.count_nonzero(metres), metres.max() / metres.sum()
     if count >= 10 and largest < 0.5:
         warn(
-            ("The roads in ", FileName(name), f" fall into {count:,} separate parts, and the "),
-            f"largest has only {largest:.0%} of their length.",
-            remedy=remedy,
+            f"The roads fall into {count:,} separate parts, and the largest has only {largest:.0%} "
+            "of their length.",
+            remedy=("See ", FileName(name), f". {remedy}"),
         )
