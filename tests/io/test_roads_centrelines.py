@@ -12,6 +12,8 @@ from pyarrow import parquet
 from pyproj import Geod
 
 import geocentre as gc
+from geocentre.errors import caveats_in
+from geocentre.messages import facts
 
 # A grid that is true to scale around Lisbon, so that lengths can be checked by eye.
 LISBON = "+proj=tmerc +lat_0=38.7 +lon_0=-9.1 +k=1 +ellps=WGS84 +units=m"
@@ -406,4 +408,24 @@ def test_a_street_that_crosses_a_motorway_with_no_ramp_passes_over_it(street, ot
     lines = [shapely.LineString(each) for each in ([(0, 0), (100, 0), (200, 0)], street)]
     graph = gc.read_roads(gpd.GeoDataFrame(others, geometry=lines, crs=3763))
     assert nx.is_weakly_connected(graph) == joins
-    assert ("crosses a motorway at 1 point" in graph.graph["caveats"]) != joins
+    assert ("over or under a motorway at 1 point" in graph.graph["caveats"]) != joins
+
+
+def test_a_shared_vertex_is_a_junction_where_overpasses_are_drawn_without_one():
+    motorway, junction = [(0, 0), (100, 0), (300, 0)], [(100, -100), (100, 0), (100, 100)]
+    lines = map(shapely.LineString, (motorway, junction, [(200, -100), (200, 100)]))
+    classes = {"highway": ["motorway", "primary", "primary"]}
+    graph = gc.read_roads(gpd.GeoDataFrame(classes, geometry=list(lines), crs=3763))
+    assert nx.number_weakly_connected_components(graph) == 2
+
+
+def test_a_page_is_told_of_a_layers_faults_without_its_file_rows_or_code(tmp_path):
+    lines = [[(0, 0), (100, 0)], [(50, 0.05), (50, 100)], [(0, 0), (0, 100)]]
+    columns = {"highway": ["primary", "footway", "primary"], "speed_kph": [50, None, 50]}
+    columns["oneway"] = ["yes", "no", "no"]
+    layer = gpd.GeoDataFrame(columns, geometry=[*map(shapely.LineString, lines)], crs=3763)
+    layer.to_file(tmp_path / "lanes.gpkg")
+    with pytest.warns(gc.GeocentreWarning):
+        caveats = caveats_in(gc.read_roads(tmp_path / "lanes.gpkg").graph)
+    assert (len(caveats), len(facts(caveats))) == (3, 2)
+    assert not set("".join(facts(caveats))) & set("'=[(0123456789")

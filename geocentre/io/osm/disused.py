@@ -3,7 +3,6 @@
 from collections.abc import Collection
 
 from geocentre.errors import caveat
-from geocentre.io.files.options import Options
 from geocentre.io.osm.extract import Objects, Tags
 from geocentre.messages import Rows
 from geocentre.space import Bools
@@ -29,6 +28,6 @@ def is_disused(objects: Objects, key: str, states: Collection[str] = NOT_IN_USE)
     return objects.judge({key, *states, *prefixed, *status}, rule)
 
 
-def tell_of_disused(labels: list[str], noun: str, options: Options) -> None:
+def tell_of_disused(labels: list[str], noun: str) -> None:
     if labels:
-        caveat(options.file, " tags ", Rows(labels, noun), " as not in use. Any such is left out.")
+        caveat("Whatever the map tags as not in use is left out: ", Rows(labels, noun), ".")

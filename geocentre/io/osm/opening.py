@@ -23,8 +23,7 @@ from geocentre.io.tables.decoding import as_utf8
 SIGNS = {
     "pbf": re.compile(rb"(?s).{0,23}OSMHeader"),
     "xml": re.compile(rb"\W*(?:<[?!][^<]*)*<osm(Change)?[\s>/]"),
-    # The list of elements comes before any other, and holds nothing but OpenStreetMap's objects.
-    "json": re.compile(rb'\W*\{[^\[]*"elements"\s*:\s*\[\s*(\]|\{[^{]*"(type|id)")'),
+    "json": re.compile(rb'(?s)\W*\{[^\[]*"elements"\s*:\s*\[(\s*\]|.*"(node|way|relation|count)")'),
 }
 SUFFIXES = {".pbf": "pbf", ".osm": "xml", ".osh": "xml"}
 

@@ -52,7 +52,7 @@ def read_tagged(path: Path, options: Options) -> gpd.GeoDataFrame:
     frame = pd.concat([part for part in parts if len(part)] or parts, ignore_index=True)
     outside = count - len(frame)
     check_elements(frame, options)
-    tell_of_disused(search.disused, "object", options)
+    tell_of_disused(search.disused, "object")
     if key in FACILITY_KEYS:
         frame = without_doubles(frame, options)
     frame = frame.drop(columns=["is_whole", "name"] if key == "name" else "is_whole")
@@ -180,13 +180,10 @@ def check_elements(frame: gpd.GeoDataFrame, options: Options) -> None:
     if (is_repeated := frame.duplicated(["osm_type", "osm_id"])).any():
         raise several_versions(labels_of(frame[is_repeated])[0], options)
     if not frame["is_whole"].all():
+        partial = Rows(labels_of(frame[~frame["is_whole"]]), "element")
         warn(
-            (
-                options.file,
-                " holds only part of ",
-                Rows(labels_of(frame[~frame["is_whole"]]), "element"),
-            ),
-            ", as at the edge of an extract. Each is placed by the part that is there.",
+            "Some shapes are cut off, as at the edge of an extract, and placed by what is left.",
+            remedy=(options.file, " holds only part of ", partial, "."),
         )
 
 
@@ -211,14 +208,14 @@ def without_doubles(frame: gpd.GeoDataFrame, options: Options) -> gpd.GeoDataFra
     within = " within the grounds of another with the same tag"
     if (is_named := is_inner & ~is_one).any():
         warn(
-            (options.file, " has ", Rows(labels_of(frame[is_named]), "object"), within),
+            ("The map has ", Rows(labels_of(frame[is_named]), "object"), within),
             ". Their names differ, so each counts as a place of its own.",
-            remedy="If they are one, remove the others from the layer.",
+            remedy=("If they are one, delete the others in ", options.file, "."),
         )
     if not (is_double := is_inner & is_one).any():
         return frame
     doubles = Rows(labels_of(frame[is_double]), "object")
-    caveat(options.file, " has ", doubles, within, ". A place that is mapped twice counts once.")
+    caveat("The map has ", doubles, within, ". A place that is mapped twice counts once.")
     frame = frame.assign(
         name=frame["name"].mask(is_one, frame["name"].groupby(largest).transform("first"))
     )

@@ -94,7 +94,7 @@ def heed(remark: str | None, options: Options) -> None:
             remedy="Ask again, for a smaller area or with a longer timeout.",
         )
     if remark:
-        warn("The server that made ", options.file, f" remarks: {said}.")
+        warn(remedy=("The server that made ", options.file, f" remarks: {said}."))
 
 
 def living(versions: Iterable[Object], options: Options) -> Objects:
@@ -122,7 +122,7 @@ def living(versions: Iterable[Object], options: Options) -> Objects:
         del objects[key]
     if deleted:
         labels = Rows([f"{kind} {number}" for kind, number in deleted], "object")
-        caveat(options.file, " marks ", labels, " as deleted. What is deleted is left out.")
+        caveat("The map marks ", labels, " as deleted. What is deleted is left out.")
     return objects
 
 
@@ -142,7 +142,7 @@ def _add_implied(objects: Objects) -> None:
     def node_at(place: Object | None, ref: Any = None) -> int:
         position = (place or {}).get("lon"), (place or {}).get("lat")
         number = spare.setdefault(position, lowest - len(spare) - 1) if ref is None else int(ref)
-        if None not in position and "lat" not in objects.get(("node", number), {}):
+        if None not in position and objects.get(("node", number), {}).get("lat") is None:
             objects.setdefault(("node", number), {}).update(lon=position[0], lat=position[1])
         return number
 
@@ -178,7 +178,8 @@ def as_opl(objects: Objects) -> Iterator[str]:
     """Write the objects in order, in osmium's format of one object a line."""
     for kind, number in sorted(objects, key=lambda key: (KINDS.index(key[0]), key[1])):
         each, parts = objects[kind, number], ""
-        tags = (f"{_escaped(key)}={_escaped(text)}" for key, text in each.get("tags", {}).items())
+        given = [pair for pair in each.get("tags", {}).items() if pair[1] is not None]
+        tags = (f"{_escaped(key)}={_escaped(text)}" for key, text in given)
         if kind == "way":
             parts = "N" + ",".join(f"n{ref}" for ref in each["nodes"])
         elif kind == "relation":
@@ -193,4 +194,4 @@ def as_opl(objects: Objects) -> Iterator[str]:
 
 
 def _escaped(text: object) -> str:
-    return OPL_SPECIAL.sub(lambda found: f"%{ord(found[0]):x}%", str(text))
+    return OPL_SPECIAL.sub(lambda found: f"%{ord(found[0]):x}%", str(text).replace("\0", ""))

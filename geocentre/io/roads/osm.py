@@ -97,7 +97,7 @@ def read_ways(
             )
     if not parts:
         raise no_roads_for(vehicle, options)
-    tell_of_disused(disused, "road", options)
+    tell_of_disused(disused, "road")
     tables, *columns = zip(*parts, strict=True)
     owner, refs, xy = map(np.concatenate, columns)
     return pd.concat(tables, ignore_index=True), owner, refs, xy
@@ -123,9 +123,15 @@ def check_ways(ids: pd.Series, owner: Ints, xy: Floats, options: Options) -> Non
         raise several_versions(f"way {ids[ids.duplicated()].iloc[0]}", options)
     if is_missing.any():
         warn(
-            (options.file, " lacks some nodes of ", Rows(ids[np.unique(owner[is_missing])], "way")),
-            ", as at the edge of an extract. Only the stretches between the nodes that it has "
-            "are used.",
+            "The map holds only part of some roads, as at the edge of an extract.",
+            remedy=(
+                (
+                    options.file,
+                    " lacks some nodes of ",
+                    Rows(ids[np.unique(owner[is_missing])], "way"),
+                ),
+                ". Only the stretches between the nodes that it has are used.",
+            ),
         )
 
 

@@ -155,11 +155,7 @@ def load_roads(
         else:
             network = read_lines(placed_frame(source, options), options, profile)
         if options.bbox is not None:
-            caveat(
-                "Only the roads of ",
-                options.file,
-                " in a box were read: no route goes round outside it.",
-            )
+            caveat("Only the roads in a box were read: no route goes round outside it.")
     attach_caveats(network.graph, caveats)
     return network
 

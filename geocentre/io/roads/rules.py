@@ -46,8 +46,10 @@ def open_osm_ways(table: pd.DataFrame, name: str, noun: str) -> tuple[Bools, Boo
     unknown = ~values.isin(KNOWN - {"t", "f"}).to_numpy()
     if unknown.any():
         warn(
-            (FileName(name), " has an unknown one-way rule, such as "),
-            (f"{table['oneway'][unknown].iloc[0]!r}, on ", Rows(table.index[unknown], noun)),
-            ". It is read as if there were none.",
+            remedy=(
+                (FileName(name), " has an unknown one-way rule, such as "),
+                (f"{table['oneway'][unknown].iloc[0]!r}, on ", Rows(table.index[unknown], noun)),
+                ". It is read as if there were none.",
+            )
         )
     return open_ways(values.mask(unknown, ""), table)

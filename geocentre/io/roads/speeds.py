@@ -42,6 +42,7 @@ NATIONAL_KPH: dict[str, dict[str, float]] = {
     "living_street": {"de": 7},
 }
 FASTEST_KPH = 250
+UNREAD = "The speeds in the road data are not read, since their meaning is unclear."
 # West, south, east and north of the places whose signs are in miles an hour, and some neighbours.
 MPH_REGIONS = [
     (-180, 24, -66, 72),  # the United States
@@ -102,9 +103,11 @@ def choose_speed_column(roads: pd.DataFrame, name: str) -> str | None:
     best = [column for column, rank in ranks.items() if rank == min(ranks.values())]
     if len(best) > 1:
         warn(
-            ("The speeds in ", FileName(name), " are not read, since any of "),
-            (Rows(best, "column"), " may hold them."),
-            remedy="Rename the one to use to 'speed_kph' or 'speed_mph'.",
+            UNREAD,
+            remedy=(
+                ("In ", FileName(name), ", any of ", Rows(best, "column"), " may hold them. "),
+                "Rename the one to use to 'speed_kph' or 'speed_mph'.",
+            ),
         )
     return best[0] if len(best) == 1 else None
 
@@ -125,13 +128,11 @@ def read_speeds(
         follows_osm = column == "maxspeed" and text.str.endswith("mph").any()
         if bare.any() and may_use_mph(*place) and not follows_osm:
             warn(
-                (
-                    "The speeds in ",
-                    FileName(name),
-                    " are not read, since in that part of the world ",
+                UNREAD,
+                remedy=(
+                    ("Where ", FileName(name), f" lies, column {column!r} may be in km/h or mph. "),
+                    "Rename it to 'speed_kph' or 'speed_mph'.",
                 ),
-                f"column {column!r} may be in km/h or mph.",
-                remedy="Rename it to 'speed_kph' or 'speed_mph'.",
             )
             return unknown
     return column, kph

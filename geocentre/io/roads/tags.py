@@ -106,7 +106,7 @@ def open_to(
     sides = np.array([merged_sides(example, vehicle) for example in examples])[kinds]
 
     unknown = [text for text in classes.unique() if not CLASSES.issuperset(merged_values(text))]
-    lack = FileName(name), " gives no known class of road"
+    lack = "The data gives no known class of road"
     if (doubted := classes.isin(unknown).to_numpy() & sides.any(axis=1)).all():
         caveat(lack, ", so every line is taken to be drivable.")
     elif doubted.any():
@@ -153,13 +153,11 @@ def warn_of_other_ways(classes: pd.Series, name: str) -> None:
     others = classes.isin(NOT_FOR_CARS).to_numpy()
     if others.any():
         has_roads = (classes.isin(USUAL_KPH) | ~classes.isin(CLASSES)).any()
-        remedy = "For driving, give ", ASK_CAR, "."
+        remedy = (
+            ("For driving, give ", ASK_CAR, ".") if has_roads else "It has no roads for driving."
+        )
+        found = " has footways or other lines that are not for cars: see "
         warn(
-            FileName(name),
-            (
-                " has footways or other lines that are not for cars: see ",
-                Rows(classes.index[others]),
-            ),
-            ". Routes will use them.",
-            remedy=remedy if has_roads else "It has no roads for driving.",
+            "Routes may use paths and other ways that no vehicle can.",
+            remedy=(FileName(name), found, Rows(classes.index[others]), ". ", remedy),
         )

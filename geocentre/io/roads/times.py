@@ -130,11 +130,10 @@ def warn_of_gaps(
     advice = ("To use 'travel_time' as the cost, ", remedy, ".") if missing.any() else ""
     if imputed.any() and not profile.is_given:
         rows = Rows(roads.index[imputed | missing].unique())
-        warn(
-            lack, rows, ". Roads for cars are given the usual speed of their class.", remedy=advice
-        )
+        usual = ". Roads for cars are given the usual speed of their class. "
+        warn(remedy=(lack, rows, usual, advice))
     elif missing.any():
-        warn(lack, Rows(roads.index[missing].unique()), ".", remedy=advice)
+        warn(remedy=(lack, Rows(roads.index[missing].unique()), ". ", advice))
 
 
 def warn_unless_seconds(roads: pd.DataFrame, name: str) -> None:
@@ -144,11 +143,7 @@ def warn_unless_seconds(roads: pd.DataFrame, name: str) -> None:
     total, metres = seconds[is_finite].sum(), numbers(roads["length"])[is_finite].sum()
     if 0 < total * FASTEST_KPH < metres * 3.6:
         warn(
-            (
-                "The times in ",
-                FileName(name),
-                " are taken for seconds, which makes the roads' mean ",
-            ),
-            f"speed {metres / total * 3.6:,.0f} km/h.",
-            remedy="If column 'travel_time' is minutes, rename it.",
+            f"The roads' times are taken for seconds, which makes their mean speed "
+            f"{metres / total * 3.6:,.0f} km/h.",
+            remedy=("If column 'travel_time' of ", FileName(name), " is minutes, rename it."),
         )

@@ -45,12 +45,10 @@ def read_directions(table: pd.DataFrame, pairs: dict[str, str], name: str) -> Di
     if column is not None:
         forward, backward = read_column(table, column, costs_tell, name)
         if (closed := ~forward & ~backward).any():
+            roads = Rows(table.index[closed], "road")
             caveat(
-                "In ",
-                FileName(name),
-                f", {column!r} closes ",
-                Rows(table.index[closed], "road"),
-                ".",
+                "Some roads are closed, according to the data.",
+                remedy=("In ", FileName(name), f", {column!r} closes ", roads, "."),
             )
     forward, backward = forward & ~no_forward, backward & ~no_backward
     if not (forward | backward).any():
@@ -82,9 +80,12 @@ def find_oneway_column(table: pd.DataFrame, name: str) -> str | None:
     if likely:
         if "oneway" not in squash(likely[0]) and set(spelled(table[likely[0]])) <= {"", "0", "1"}:
             warn(
-                ("The one-way rules of ", FileName(name), " were guessed."),
-                remedy=f"Its column {likely[0]!r} is read as 1 for one-way and 0 for two-way. "
-                "Rename it: to 'oneway' if that is right, and to anything else if not.",
+                "Which roads are one-way was guessed.",
+                remedy=(
+                    ("In ", FileName(name), f", column {likely[0]!r} is read as 1 for one-way "),
+                    "and 0 for two-way. Rename it: to 'oneway' if that is right, and to anything "
+                    "else if not.",
+                ),
             )
         return likely[0]
     return phrased[0] if len(phrased) == 1 else find_column(named, NAMES)

@@ -64,9 +64,16 @@ def pairs_cut_short(columns: list[str], name: str) -> dict[str, str]:
         if len(rivals) > 1:
             listed = ", and ".join(f"{back!r} of {forth!r}" for forth, back in guessed.items())
             warn(
-                ("Which of the costs in ", FileName(name), " are for the way back was guessed."),
-                remedy="Its column names are cut to ten letters. Going by their order, the "
-                f"opposite direction is {listed}. If it is not, save the layer as a GeoPackage.",
+                "Which of the roads' costs are for the way back was guessed.",
+                remedy=(
+                    (
+                        "In ",
+                        FileName(name),
+                        ", column names are cut to ten letters. Going by their ",
+                    ),
+                    f"order, the opposite direction is {listed}. If it is not, save the layer as ",
+                    "a GeoPackage.",
+                ),
             )
         pairs |= guessed
     return pairs
@@ -86,12 +93,16 @@ def closed_by_costs(table: pd.DataFrame, pairs: dict[str, str], name: str) -> tu
         for column, rows, values in zip(pair, huge, costs, strict=True):
             if rows.any():
                 warn(
-                    ("In ", FileName(name), f", a {column!r} as high as {values[rows].min():,.0f}"),
-                    (" is taken to close that direction, on ", Rows(table.index[rows]), "."),
+                    remedy=(
+                        (
+                            "In ",
+                            FileName(name),
+                            f", a {column!r} as high as {values[rows].min():,.0f}",
+                        ),
+                        (" is taken to close that direction, on ", Rows(table.index[rows]), "."),
+                    )
                 )
         closed |= negative | huge
     if (shut := closed.all(axis=0)).any():
-        caveat(
-            "In ", FileName(name), ", costs close ", Rows(table.index[shut], "road"), " both ways."
-        )
+        caveat("The data's costs close ", Rows(table.index[shut], "road"), " both ways.")
     return closed[0], closed[1]

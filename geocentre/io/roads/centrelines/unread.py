@@ -33,7 +33,7 @@ NAME_IT = "name it 'oneway', with 'yes' for one-way as the line is drawn, and '-
 
 def report_no_rules(table: pd.DataFrame, pairs: dict[str, str], name: str) -> None:
     """Warn of the column that looks most like one-way rules, or record that none does."""
-    lack = "Every road in ", FileName(name), " is read as two-way."
+    lack = "No one-way rule was found, so every road is read as two-way."
     scores = {column: likeness(table[column]) for column in table if not is_for_others(column)}
     if any(scores.values()):
         column = max(scores, key=scores.__getitem__)
