@@ -46,6 +46,8 @@ def fit_line(records: Records, rows: Ints) -> FittedLine:
         return np.log((delay + line[0] + line[1] * trip) / seconds)
 
     start = np.full(2, max(1 - np.median(delay), 0.1) / 2)
+    if np.ptp(trip) == 0:  # Nothing then shows what a longer trip adds.
+        return FittedLine(max(float(np.median(seconds - delay) * time), 0), LEAST_SLOPE)
     constant, slope = least_squares(
         residuals, start, bounds=([0, LEAST_SLOPE], np.inf), loss="cauchy", f_scale=LOSS_SCALE
     ).x

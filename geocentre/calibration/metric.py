@@ -93,7 +93,7 @@ def calibrate(
         "modelled": records.modelled,
         "fitted": fitting.fitted_times(records, fit.line),
         "used": records.used,
-        "reason": np.where(records.used, None, records.reason),
+        "reason": pd.Series(records.reason).mask(records.used).to_numpy(),
     }
     table = layer.frame.rename(columns=make_way(layer.frame.columns, results)).assign(**results)
     return Calibration(metric, fit, table, tuple(caveats))

@@ -31,6 +31,7 @@ NO_WAY = "with no way from the site"
 TOO_LONG = "with a time far too long for the trip"
 TOO_FAR = "too far away to be reached in the time"
 OFF_ROAD_METRES = 1000
+LONGEST_SECONDS = 20 * 3600  # About a day is a filler, or a slip of the date.
 
 
 @dataclass
@@ -74,7 +75,7 @@ def read_records(
     records.set_aside(times.blank, BLANK)
     records.set_aside(times.unreadable, UNREADABLE)
     records.set_aside(times.seconds <= 0, NO_TIME)
-    records.set_aside(times.seconds == np.inf, TOO_LONG)
+    records.set_aside(times.seconds >= LONGEST_SECONDS, TOO_LONG)
     if site is not None:
         records.set_aside(answered == ABSENT, NO_SITE)
     is_placed = ~_is_nowhere(responses)
@@ -134,13 +135,22 @@ def _who_answered(responses: Layer, sites: Layer, site: Hashable) -> Ints:
                 (Argument("site"), " to take it that the nearest answered."),
             ),
         )
-    if not has_column and isinstance(labels, pd.RangeIndex) and labels.name is None:
-        warn(
-            f"The sites have no column {site!r}, so the records were matched to them by position, "
-            "counting from 0.",
-            remedy=f"If that is not meant, give the sites a column {site!r}.",
-        )
+    if not has_column:
+        _warn_of_a_better_match(ids, sites, int((found != ABSENT).sum()))
     return found
+
+
+def _warn_of_a_better_match(ids: pd.Series, sites: Layer, n_matched: int) -> None:
+    """Labels that merely count the sites from 0 match most station numbers, but wrongly."""
+    for name, column in sites.frame.select_dtypes(exclude="geometry").items():
+        is_ids = pd.api.types.infer_dtype(column) in ("string", "integer", "floating")
+        if is_ids and (match_ids(ids, column) != ABSENT).sum() > n_matched:
+            warn(
+                f"The records' {ids.name!r} was matched to the sites' labels, though their column "
+                f"{name!r} matches more records.",
+                remedy=f"If that column is meant, rename it {ids.name!r}.",
+            )
+            return
 
 
 def _is_nowhere(responses: Layer) -> Bools:

@@ -82,7 +82,7 @@ def read_elapsed(start: pd.Series, end: pd.Series) -> Reading:
 
     def settle() -> int:
         near = (np.abs(spans) < DAY).sum(axis=1)
-        if near[0] == near[1] and not np.array_equal(*spans, equal_nan=True):
+        if near[0] == near[1] and not np.array_equal(spans[0], spans[1], equal_nan=True):
             # A pair that is over a day apart in either order is of no use in either.
             spans[:, spans[0] != spans[1]] = np.nan
         return int(near.argmax())

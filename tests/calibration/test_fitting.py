@@ -89,6 +89,16 @@ def test_the_site_is_matched_by_column_or_by_label_and_is_otherwise_the_nearest(
     np.testing.assert_allclose(fitted(frame, site=None).responses["modelled"], nearest)
 
 
+def test_station_numbers_that_fit_a_column_better_than_the_labels_draw_a_warning():
+    frame, sites = records(), stations().rename(columns={"station": "name"}).assign(no=[1, 2, 3])
+    frame["station"] = pd.Index(sites["name"]).get_indexer(frame["station"])
+    assert gc.calibrate(frame, sites, observed="seconds", site="station").responses["used"].all()
+    frame["station"] += 1
+    with pytest.warns(gc.GeocentreWarning) as caught:
+        gc.calibrate(frame, sites, observed="seconds", site="station")
+    assert "their column 'no' matches more" in str(caught[0].message)
+
+
 def test_the_callers_frame_is_untouched_and_its_columns_make_way():
     frame = records().assign(used="yes").set_axis(["same"] * 400)
     table = fitted(frame).responses

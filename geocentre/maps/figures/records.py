@@ -14,10 +14,10 @@ if TYPE_CHECKING:
 
 
 def plot_records(cloud: Cloud, notes: Sequence[str], ax: "Axes | None") -> "Axes":
-    ends, blue = cloud.ends, PALETTE[0]
+    (x, y), ends, blue = cloud.points, cloud.ends, PALETTE[0]
     with drawing_on(ax, INCHES) as ax:
         shown = [
-            ax.scatter(*cloud.points, 7, INK, alpha=0.3, lw=0, clip_on=False, label=RECORD),
+            ax.scatter(x, y, 7, INK, alpha=0.3, lw=0, clip_on=False, label=RECORD),
             *ax.plot(ends, cloud.fitted, color=blue, lw=2, label=FITTED),
             ax.fill_between(ends, cloud.low, cloud.high, color=blue, alpha=0.13, lw=0, label=BAND),
         ]
