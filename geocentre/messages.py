@@ -28,7 +28,6 @@ from typing import Any, TypeAlias
 LABELS_SHOWN = 5
 # What a page calls the rows of each layer.
 EVERYDAY_NOUNS = {
-    "demand row": "place",
     "candidates row": "candidate site",
     "existing row": "existing site",
     "sites row": "site",
@@ -184,8 +183,12 @@ class Voice:
         return self.say(value) if isinstance(value, Part) else repr(value)
 
 
+@dataclass
 class Page(Voice):
     """For the reader of a map or a report, who has no arguments and no row numbers."""
+
+    noun: str = "place"
+    """What a row of the demand is."""
 
     def argument(self, part: Argument) -> str:
         return part.name.replace("_", " ")
@@ -196,10 +199,11 @@ class Page(Voice):
         return super().file(part) if isinstance(voice, Page) else voice.file(part)
 
     def rows(self, part: Rows) -> str:
-        return f"{part.count:,} {EVERYDAY_NOUNS.get(part.noun, part.noun)}{'s' * (part.count != 1)}"
+        noun = (EVERYDAY_NOUNS | {"demand row": self.noun}).get(part.noun, part.noun)
+        return f"{part.count:,} {noun}{'s' * (part.count != 1)}"
 
 
-PYTHON, PAGE = Voice(), Page()
+PYTHON = Voice()
 _voice: ContextVar[Voice] = ContextVar("voice", default=PYTHON)
 
 
@@ -213,9 +217,9 @@ def speaking(voice: Voice) -> Iterator[None]:
         _voice.reset(token)
 
 
-def facts(messages: Iterable[str]) -> list[str]:
+def facts(messages: Iterable[str], noun: str = "place") -> list[str]:
     """What a page shows of these messages. One that is all remedy is for the analyst alone."""
-    said = (PAGE.say(Message(message).fact).strip() for message in messages)
+    said = (Page(noun).say(Message(message).fact).strip() for message in messages)
     return list(dict.fromkeys(filter(None, said)))
 
 

@@ -102,7 +102,7 @@ def test_it_says_what_was_assumed_and_marks_places_far_from_a_road(saved):
         plan = gc.evaluate(homes, homes[:1], metric=roads, standard="6 min")
     page = saved(gc.compare({"Today": plan}))
     assert "Turnout 4 min" in section(page, "assumptions")
-    assert "if all far from a road are late 75%" in section(page, "options")
+    assert "If the remote are late far from any road 75%" in section(page, "options")
     drawn = payload(page)["plans"][0]
     assert drawn["doubtful"] == pack_runs([0, 0, 0, 1])
     assert "outside the streets or service areas" in drawn["mapNotes"][0]

@@ -241,14 +241,15 @@ class Comparison(Mappable):
 
     def _page_caveats(self, sweep: Sweep | None) -> list[str]:
         """Those of all the options come first, since the first page has room for only a few."""
-        own = [facts(plan._caveats) for plan in self._plans.values()]
+        noun = self._outcomes[0].terms.noun
+        own = [facts(plan._caveats, noun) for plan in self._plans.values()]
         common = [*facts(self._differences), *(t for t in own[0] if all(t in each for each in own))]
-        caveats = [*common, *facts(self._caveats)]
+        caveats = [*common, *facts(self._caveats, noun)]
         if sweep is not None:
             told = {text for each in own for text in each}
             steps = {
                 f"With {format_count(p, 'new centre')}": [
-                    text for text in facts(sweep[p]._caveats) if text not in told
+                    text for text in facts(sweep[p]._caveats, noun) if text not in told
                 ]
                 for p in sweep
             }

@@ -161,7 +161,7 @@ def _sources(
             yield column, rows[column], OwnName("", _is_about_sites(column))
     for column in distinct:
         if IDENTIFIER.search(str(column)) or _is_about_sites(column):
-            yield column, rows[column], OwnName(str(column))
+            yield column, rows[column], OwnName(str(column), _is_about_sites(column))
     if rows.index.name not in COUNTERS:
         yield rows.index.name, rows.index, OwnName(str(rows.index.name))
 

@@ -41,7 +41,9 @@ def caption(ax: "Axes", plan: PlacedPlan, bands: CostBands, credit: str) -> None
         f"{label}: {text}." for label, text in [("Measured by", account.measure), *account.rules]
     ]
     credits = join_credits([scene.attribution, credit])
-    canvas.footnote(ax, [*rules, *facts(account.caveats), *plan.notes, credits], under=legend)
+    canvas.footnote(
+        ax, [*rules, *facts(account.caveats, scene.noun), *plan.notes, credits], under=legend
+    )
 
     figures = [
         f"{each.label}: {each.text}{each.whom and ' of '}{each.whom}" for each in account.headlines

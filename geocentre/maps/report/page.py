@@ -106,11 +106,20 @@ def _by_option(options: ByOption) -> Html:
 
 def _entry(entry: Entry) -> Html:
     sites = (
-        tag("div", _badge(site, entry.are_closed, INK), tag("span", site.in_full), class_="station")
+        tag(
+            "div",
+            _badge(site, entry.are_closed, INK),
+            tag("span", _beside_badge(site)),
+            class_="station",
+        )
         for site in entry.sites
     )
     text = tag("dd", *sites, one_line(entry.text, LONGEST_TEXT))
     return tag("div", tag("dt", entry.label), text, class_="warning" * entry.is_warning)
+
+
+def _beside_badge(site: Station) -> str:
+    return site.in_full.replace(f" ({site.badge})", "") if not site.is_existing else site.in_full
 
 
 def _tables(table: Table) -> Iterable[Html]:

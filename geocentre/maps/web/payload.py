@@ -96,8 +96,11 @@ def _most_loud(plans: Sequence[PlacedPlan], changes: Sequence[Ints | None]) -> J
         lost = ((plan.backup or plan.first).centre < 0).sum()
         missed = verdict.misses[rows].sum() if verdict else 0
         worse = 0 if change is None else (change[rows] == (-2 if verdict else -1)).sum()
-        counts.append((lost, missed, worse))
-    return dict(zip(("usual", "standard", "change"), np.max(counts, axis=0).tolist(), strict=True))
+        unlikely = 0 if plan.scene.chance is None else (plan.scene.chance[rows] < 0.5).sum()
+        counts.append((lost, missed, worse, unlikely))
+    return dict(
+        zip(("usual", "standard", "change", "chance"), np.max(counts, axis=0).tolist(), strict=True)
+    )
 
 
 def _land(outlines: land.Land) -> Json:
@@ -155,7 +158,7 @@ def _plan(plan: PlacedPlan, layout: Layout, columns: Columns, change: Ints | Non
         "beforeName": account.before_name,
         "findings": [*account.findings, *account.rules],
         "proof": account.proof,
-        "caveats": [one_line(text, LONGEST_CAVEAT) for text in facts(account.caveats)],
+        "caveats": [one_line(text, LONGEST_CAVEAT) for text in facts(account.caveats, scene.noun)],
         "mapNotes": [*plan.notes, *_polar_notes(plan, layout)],
         "centres": _centres(plan, layout, columns),
         "closed": list(map(_site, scene.closed_stations, plan.closed)),

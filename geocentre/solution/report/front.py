@@ -136,7 +136,7 @@ def _beyond_doubt(material: Material) -> Iterator[Row]:
         shares.append(in_time[~doubtful].sum() / weights.sum())
     if not any(outcome.simulated for outcome in material.outcomes):
         cells = [Cell(format_share(share, round)) for share in shares]
-        yield Row("The same", cells, "if all far from a road are late")
+        yield Row("If the remote are late", cells, "far from any road")
 
 
 def _crossings(material: Material) -> Iterator[Row]:

@@ -8,7 +8,7 @@ from geocentre.solution import rules
 from geocentre.solution.outcome import Outcome
 from geocentre.solution.report.material import Material
 from geocentre.solution.summary import basis_of, quality
-from geocentre.units import format_cost, format_count, format_number
+from geocentre.units import format_count, format_number
 from geocentre.words.account import Account, Line
 from geocentre.words.text import join_credits
 
@@ -43,10 +43,9 @@ def _assumed(outcome: Outcome, material: Material) -> Iterator[Line]:
         counted = f"weighted by {terms.weight_name} ({format_number(terms.total_weight)} in all)"
     yield Line("Demand", f"{format_count(outcome.n_rows, terms.noun)}, {counted}")
     yield Line("Measured by", outcome.measure)
-    if outcome.standard:
-        yield Line("Standard", format_cost(outcome.standard.cost, outcome.unit))
     yield from outcome.assumptions
-    yield from basis_of(outcome)
+    for label, text in basis_of(outcome):
+        yield Line("Vehicles" if label == "Assumes" else label, text)
     if wards and wards.outlines is not None:
         rule = f"each {terms.noun} counts in the one ward that holds its middle."
         yield Line("Wards", " ".join([rule, *facts(wards.caveats)]))

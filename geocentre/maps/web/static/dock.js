@@ -3,6 +3,7 @@
 
 // Two rows of maps and the section's heading fill a page, so that none is left half empty.
 const TALLEST_ROW = 470;
+const LAST_PAGE = 590;
 
 class Dock {
   constructor(study) {
@@ -17,7 +18,10 @@ class Dock {
     // The page must still scroll when the wheel or a finger passes over the map.
     study.map.scrollWheelZoom.disable();
     if (L.Browser.mobile) study.map.dragging.disable();
-    addEventListener("beforeprint", () => this.prepareToPrint());
+    addEventListener("beforeprint", () => {
+      this.prepareToPrint();
+      keepTheEndTogether();
+    });
   }
 
   showPlan() {
@@ -92,4 +96,21 @@ class Dock {
     figure.style.width = `${width}px`;
     return figure;
   }
+}
+
+/** Allow no page break in the last half page of the report, so that its last page is no stub. */
+function keepTheEndTogether() {
+  const main = document.querySelector("main");
+  // The page is not yet laid out for paper, so the rules for that are borrowed for a moment.
+  const media = [...document.styleSheets[0].cssRules].flatMap((rule) => rule.media ?? []);
+  const texts = media.map(({ mediaText }) => mediaText);
+  media.forEach((each) => (each.mediaText = each.mediaText === "print" ? "all" : "not all"));
+  main.style.width = `${PAPER.width}px`;
+  const start = main.getBoundingClientRect().bottom - LAST_PAGE;
+  const parts = [...main.querySelectorAll("section, .option, tbody tr, figure, .caveat, li")];
+  const tops = parts.map((part) => part.getBoundingClientRect().top);
+  const first = Math.min(...tops.filter((top) => top >= start));
+  parts.forEach((part, i) => (part.style.breakBefore = tops[i] > first ? "avoid" : ""));
+  main.style.width = "";
+  media.forEach((each, i) => (each.mediaText = texts[i]));
 }

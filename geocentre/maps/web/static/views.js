@@ -13,9 +13,13 @@ function viewsOf({ data }) {
   const worse = { label: "Worse off", colour: colours.worse, loud: true };
   const inTime = { ...better, label: "Comes in time" };
   const late = { label: "Becomes late", colour: colours.missed, loud: true };
-  const sooner = { label: "Only sooner", colour: colours["a little better"], solid: true };
-  const later = { label: "Only later", colour: colours["a little worse"], solid: true };
-  const byChance = chances.colours.map((colour) => ({ colour, solid: true }));
+  const sooner = { label: "Better off", colour: colours["a little better"], solid: true };
+  const later = { label: "Worse off", colour: colours["a little worse"], solid: true };
+  const byChance = chances.colours.map((colour, i) => ({
+    colour,
+    solid: true,
+    loud: chances.limits[i] <= 50,
+  }));
   const same = { label: "No change", colour: colours.neutral };
   const changes = standard ? [late, later, same, sooner, inTime] : [null, worse, same, better];
   const backupName = plans.find((plan) => plan.backupName)?.backupName;
