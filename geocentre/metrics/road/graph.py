@@ -132,8 +132,9 @@ def _check_costs(edges: Edges, cost: str) -> None:
     if cost == "travel_time":
         give_speed = "For roads from a file or a frame, give read_roads "
         with_osmnx = " With OSMnx, call ox.add_edge_speeds and then ox.add_edge_travel_times."
-        speed = Either(give_speed, "Or give "), Argument("speed", ...), " in km/h."
-        remedy = (remedy, " ", speed, Either(with_osmnx))
+        speed = Either(give_speed, "Or give "), Argument("speed", ...), " in km/h, or "
+        by_class = Argument("vehicle", "car"), " for the usual speed of each class of road."
+        remedy = (remedy, " ", speed, by_class, Either(with_osmnx))
     elif cost not in edges.attributes.keys:
         remedy = f"No edge has it. {suggest(cost, edges.attributes.keys)}"
     value = plain(edges.attributes.values(cost)[faulty.argmax()])
