@@ -13,8 +13,8 @@ from geocentre.problem.posing import Brief, Problem, pose
 from geocentre.solution.assembly import assemble, explain
 from geocentre.solution.solution import Solution
 from geocentre.solvers.core.choice import Choice
-from geocentre.solvers.core.rules import UnmetRuleError
-from geocentre.solvers.core.task import Answer, UnservableError
+from geocentre.solvers.core.refusals import UnmetRuleError
+from geocentre.solvers.core.task import Answer
 
 
 class Source(Protocol):
@@ -48,8 +48,11 @@ class InMemory:
     def answer(self, goal: Goal, counts: Sequence[int], run: Run) -> list[Solution]:
         problem = self._problem
         question = goal._ask(problem.terms)
+        most = problem.task.most_useful_p
+        useful = list(dict.fromkeys(min(p, most) for p in counts))
         try:
-            answers = question.search(problem.task, counts, run)
-        except (UnservableError, UnmetRuleError) as proof:
+            answers = question.search(problem.task, useful, run)
+        except UnmetRuleError as proof:
             raise explain(problem, proof) from None
-        return [assemble(problem, question, answer, run.method) for answer in answers]
+        found = [assemble(problem, question, answer, run.method) for answer in answers]
+        return found + found[-1:] * (len(counts) - len(found))

@@ -22,7 +22,7 @@ from geocentre.solution.assembly import explain
 from geocentre.solution.simulation import Simulation
 from geocentre.solvers.core.choice import Choice
 from geocentre.solvers.core.clock import Clock
-from geocentre.solvers.core.task import UnservableError
+from geocentre.solvers.core.refusals import UnservableError
 from geocentre.units import check_cost, format_cost, format_count, format_share, format_workable
 
 SHORTEST_LOG = 100  # calls. Half of them are searched on.

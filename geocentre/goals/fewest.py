@@ -4,11 +4,13 @@ import math
 from dataclasses import dataclass
 
 from geocentre.goals.question import LEAVES_ROWS_OUT, Goal, Mark, Question, Run, Standard, Terms
+from geocentre.messages import Argument, Text
 from geocentre.solvers.capacitated import search as capacitated
 from geocentre.solvers.core.choice import Choice
+from geocentre.solvers.core.refusals import UnmetRuleError
 from geocentre.solvers.core.task import Answer, Plan
 from geocentre.solvers.coverage.count import CountSearch
-from geocentre.solvers.coverage.first_cover import check_max_cost
+from geocentre.solvers.coverage.first_cover import cover_refusal
 from geocentre.solvers.pcentre import methods
 from geocentre.space import Floats, worst_row
 from geocentre.units import Rounding, format_cost, format_count, format_share
@@ -25,8 +27,8 @@ class Fewest(Goal):
         return FewestQuestion(terms, terms.standard(self.radius, "radius"), self.share)
 
     @property
-    def _rules_refused(self) -> dict[str, str]:
-        return {"capacity": LEAVES_ROWS_OUT + "Use share=1"} if self.share < 1 else {}
+    def _rules_refused(self) -> dict[str, Text]:
+        return {"capacity": (LEAVES_ROWS_OUT, Argument("share", 1))} if self.share < 1 else {}
 
     @property
     def _goes_anywhere(self) -> bool:
@@ -47,8 +49,10 @@ class FewestQuestion(Question):
             return capacitated.fewest(task, radius, run.clock, run.seed)
         if self.share < 1 or task.rules.backup:
             return CountSearch(task, radius, self.share, run.clock, run.seed).answer()
-        check_max_cost(Choice(task, task.space.sites.n_candidates))
         return methods.cover_all(task, min(radius, task.rules.max_cost), run.clock, run.seed)
+
+    def refusal(self, choice: Choice, run: Run) -> UnmetRuleError:
+        return cover_refusal(choice.task, self.radius.cost, self.share, run.clock)
 
     def score(self, weights: Floats, costs: Floats, n_new: int) -> float:
         return n_new

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from geocentre.goals.question import Goal, Question, Run, Terms
+from geocentre.messages import Argument, Call, Text
 from geocentre.solvers.capacitated import search as capacitated
 from geocentre.solvers.core.choice import Choice
 from geocentre.solvers.core.task import Answer, Plan
@@ -33,11 +34,10 @@ class Mean(Goal):
         return MeanQuestion(terms)
 
     @property
-    def _rules_refused(self) -> dict[str, str]:
-        return {
-            "backup": "its search and its bound rest on each place's cheapest centre alone. Score "
-            "the plan afterwards with evaluate(backup=...), use Percentile, Within or Worst"
-        }
+    def _rules_refused(self) -> dict[str, Text]:
+        reason = "its search and its bound rest on each place's cheapest centre alone. "
+        afterwards = "Score the plan afterwards with ", Call("evaluate", Argument("backup", ...))
+        return {"backup": (reason, afterwards, ", use another ", Argument("goal"))}
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ import numpy as np
 
 from geocentre.errors import InputError, caveat
 from geocentre.goals.question import LEAVES_ROWS_OUT, Goal, Mark, Question, Run, Terms
+from geocentre.messages import Call, Text
 from geocentre.solvers.capacitated import search as capacitated
 from geocentre.solvers.core.choice import Choice
 from geocentre.solvers.core.task import Answer, Plan, Task
@@ -45,13 +46,14 @@ class Percentile(Goal):
         if self.q < 1:
             meant = f"{100 * self.q:g}"
             caveat(
-                f"The goal serves only {self.q:g}% of the weight. For {meant}%, ask for {meant}."
+                f"The goal serves only {self.q:g}% of the weight.",
+                remedy=f"For {meant}%, ask for {meant}.",
             )
         return PercentileQuestion(terms, float(self.q))
 
     @property
-    def _rules_refused(self) -> dict[str, str]:
-        return {"capacity": LEAVES_ROWS_OUT + "Use Percentile(100)"} if self.q < 100 else {}
+    def _rules_refused(self) -> dict[str, Text]:
+        return {"capacity": (LEAVES_ROWS_OUT, Call("Percentile", 100))} if self.q < 100 else {}
 
 
 @dataclass(frozen=True)
@@ -73,6 +75,10 @@ class PercentileQuestion(Question):
 
     def score(self, weights: Floats, costs: Floats, n_new: int) -> float:
         return weighted_percentile(weights, costs, self.q)
+
+    @property
+    def share_to_reach(self) -> float:
+        return self.q / 100
 
     @property
     def goal(self) -> Goal:

@@ -7,13 +7,16 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from geocentre.errors import InputError
+from geocentre.messages import Argument, Text
 from geocentre.solvers.core.choice import Choice
 from geocentre.solvers.core.clock import Clock
+from geocentre.solvers.core.refusals import NoPlanError, UnmetRuleError
 from geocentre.solvers.core.task import Answer, Plan, Task, with_shared_bounds
+from geocentre.solvers.coverage import advice
 from geocentre.space import Floats
 from geocentre.units import Rounding, format_cost, format_number, parse_cost
 
-LEAVES_ROWS_OUT = "the places that it leaves out would belong to no centre's load. "
+LEAVES_ROWS_OUT = "the places that it leaves out would belong to no centre's load. Use "
 
 
 class Standard(NamedTuple):
@@ -71,7 +74,7 @@ class Goal(ABC):
         """The question that this goal puts to a study."""
 
     @property
-    def _rules_refused(self) -> dict[str, str]:
+    def _rules_refused(self) -> dict[str, Text]:
         """The rules that make no sense with it, each with the reason and the way out."""
         return {}
 
@@ -91,20 +94,33 @@ class Question(ABC):
         """An answer for each of the ascending `counts` of new centres."""
         if counts[0] == 0 and 0 < task.rules.close == task.n_fixed:
             raise InputError(
-                f"p=0 with close={task.rules.close} would leave no centre. Raise p, or lower close."
+                (Argument("p", 0), " with ", Argument("close", task.rules.close)),
+                " would leave no centre.",
+                remedy=("Raise ", Argument("p"), ", or lower ", Argument("close"), "."),
             )
         answers: list[Answer] = []
         for p in counts:
             if answers:
                 run.clock.restart()
-            answers.append(
-                self.search_for(Choice(task, p), run, answers[-1].plan if answers else None)
-            )
+            choice, previous = Choice(task, p), answers[-1].plan if answers else None
+            try:
+                answers.append(self.search_for(choice, run, previous))
+            except NoPlanError:
+                raise self.refusal(choice, run) from None
         return with_shared_bounds(answers)
 
     @abstractmethod
     def search_for(self, choice: Choice, run: Run, previous: Plan | None) -> Answer:
         """An answer for one count, no worse than the `previous` plan for a smaller one."""
+
+    def refusal(self, choice: Choice, run: Run) -> UnmetRuleError:
+        """Why no plan keeps the rules, and what would work."""
+        return advice.refusal(choice, self.share_to_reach, run.clock, run.seed)
+
+    @property
+    def share_to_reach(self) -> float:
+        """How much of the weight a plan must reach, at any cost, to have an objective."""
+        return 1.0
 
     @abstractmethod
     def score(self, weights: Floats, costs: Floats, n_new: int) -> float:

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from geocentre.goals.question import LEAVES_ROWS_OUT, Goal, Question, Run, Standard, Terms
+from geocentre.messages import Call, Text
 from geocentre.solvers.core.choice import Choice
 from geocentre.solvers.core.task import Answer, Plan
 from geocentre.solvers.coverage.within import WithinSearch
@@ -40,8 +41,8 @@ class Within(Goal):
         return WithinQuestion(terms, self, terms.standard(self.cost, "Within's cost"))
 
     @property
-    def _rules_refused(self) -> dict[str, str]:
-        return {"capacity": LEAVES_ROWS_OUT + "Use Mean() or Percentile(100)"}
+    def _rules_refused(self) -> dict[str, Text]:
+        return {"capacity": (LEAVES_ROWS_OUT, Call("Mean"), " or ", Call("Percentile", 100))}
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,10 @@ class WithinQuestion(Question):
 
     def score(self, weights: Floats, costs: Floats, n_new: int) -> float:
         return weight_beyond(weights, costs, self.limit.within)
+
+    @property
+    def share_to_reach(self) -> float:
+        return 0.0
 
     @property
     def goal(self) -> Goal:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from geocentre.errors import InputError
 from geocentre.goals.question import Goal, Mark, Question, Run, Terms
+from geocentre.messages import Argument, Either
 from geocentre.solvers.capacitated import search as capacitated
 from geocentre.solvers.core.choice import Choice
 from geocentre.solvers.core.task import Answer, Plan, Task
@@ -34,9 +35,20 @@ class WorstQuestion(Question):
             return super().search(task, counts, run)
         if run.method == "threshold" and not task.space.sites.are_metric:
             raise InputError(
-                "method='threshold' promises a factor of 2 only in a true metric with centres at "
-                "demand rows: not with one-way costs, offroad, a candidate layer, junctions, a "
-                "CostMatrix, or a CostFunction without is_metric. Use method='refined' or 'exact'."
+                Argument("method", "threshold"),
+                " promises a factor of 2 only in a true metric with centres at demand rows: not "
+                "with one-way costs, ",
+                Argument("offroad"),
+                ", a candidate layer, junctions or a table of costs",
+                Either(python=", nor with a CostFunction without is_metric"),
+                ".",
+                remedy=(
+                    "Use ",
+                    Argument("method", "refined"),
+                    " or ",
+                    Argument("method", "exact"),
+                    ".",
+                ),
             )
         return methods.place_centres(task, counts, *run)
 

@@ -9,9 +9,9 @@ import shapely
 from geopandas import GeoSeries
 from pyproj import CRS
 
-from geocentre.errors import InfeasibleError, caveats_in, collecting_caveats, name_rows, warn
+from geocentre.errors import InfeasibleError, caveats_in, collecting_caveats, warn
 from geocentre.goals.question import Question
-from geocentre.messages import Message
+from geocentre.messages import Message, Rows, Text, flatten
 from geocentre.metrics.layer import Layer, is_unplaced, representative_points
 from geocentre.metrics.projection import transform
 from geocentre.problem.posing import Problem
@@ -24,9 +24,10 @@ from geocentre.solution.privacy import noun_of
 from geocentre.solution.service import Costs
 from geocentre.solution.solution import Solution
 from geocentre.solvers.core.choice import ranked
-from geocentre.solvers.core.rules import UnmetRuleError
-from geocentre.solvers.core.task import NO_ROWS, Answer, Plan, Task, UnservableError
-from geocentre.space import ROUNDING, Bools, Floats, Ints
+from geocentre.solvers.core.refusals import Cost, DemandRows, UnmetRuleError
+from geocentre.solvers.core.task import NO_ROWS, Answer, Plan, Task
+from geocentre.solvers.core.tolerances import TIGHT, WITHIN
+from geocentre.space import Bools, Floats, Ints
 from geocentre.units import format_cost, format_count, format_share, format_workable
 from geocentre.words.account import Line
 from geocentre.words.text import join_credits, one_line
@@ -47,7 +48,7 @@ def assemble(problem: Problem, question: Question, answer: Answer, method: str) 
     diverted = capacity = None
     if rules.capacity is not None:
         capacity = rules.capacity[sites]
-        diverted = plan.assignment.cost > task.space.nearest(sites).cost * (1 + 4 * ROUNDING)
+        diverted = plan.assignment.cost > task.space.nearest(sites).cost * WITHIN
     rows = ServedRows(
         frame=problem.layers.demand.frame,
         weights=task.weights,
@@ -127,7 +128,7 @@ def _claim(task: Task, question: Question, answer: Answer, method: str) -> tuple
             remedy="If the costs come from a CostFunction, check that is_metric is true of them.",
         )
     elif answer.bound:
-        is_tight = answer.bound.value >= objective * (1 - 20 * ROUNDING)
+        is_tight = answer.bound.value >= objective * TIGHT
         lower_bound = type(objective)(objective if is_tight else answer.bound.value)
         witnesses = np.sort(answer.bound.witnesses)
     optimal = lower_bound is not None and objective - lower_bound <= task.tolerance * objective
@@ -145,33 +146,17 @@ def _before(task: Task, plan: Plan) -> Costs | None:
     return Costs(task.before, costs[-1])
 
 
-def explain(problem: Problem, proof: UnservableError | UnmetRuleError) -> InfeasibleError:
-    rows = name_rows(problem.layers.demand.frame.index[proof.rows], "demand row")
-    if isinstance(proof, UnmetRuleError):
-        costs = (format_workable(cost, problem.binding.unit) for cost in proof.costs)
-        return InfeasibleError(proof.message.format(*costs, rows=rows))
-    if proof.centres_needed:
-        least, most = proof.centres_needed
-        needed = f"{format_count(least, 'new centre')} are needed"
-        if least < most:
-            needed = f"At least {needed}, and {most} will do"
-        return InfeasibleError(
-            f"So few centres cannot reach all the demand; one attempt left out {rows}. "
-            f"{needed}: use p={most}, or check the links between places."
-        )
-    if proof.least_radius == np.inf:
-        return InfeasibleError(
-            f"No allowed site can reach {rows}, however many centres there are. Add a candidate "
-            "that does, check the links and their directions, or give those rows a weight of 0."
-        )
-    unit, least_radius = problem.binding.unit, proof.least_radius
-    outcome = f", which leaves under {100 * proof.share:g}% of the weight" * (proof.share < 1)
-    asked = f"{proof.radius:.10g} {unit}".rstrip()
-    return InfeasibleError(
-        f"No allowed site is within {asked} of {rows}{outcome}. "
-        f"The least workable radius is {format_workable(least_radius, unit)}. "
-        "Raise the radius, add candidates, or lower share."
-    )
+def explain(problem: Problem, proof: UnmetRuleError) -> InfeasibleError:
+    """A solver's refusal, with the study's own unit and labels."""
+
+    def in_terms(part: Text) -> Text:
+        if isinstance(part, Cost):
+            return format_workable(part.value, problem.binding.unit)
+        if isinstance(part, DemandRows):
+            return Rows(problem.layers.demand.frame.index[part.positions], "demand row")
+        return part
+
+    return InfeasibleError(*map(in_terms, flatten(proof.fact)), remedy=proof.remedy)
 
 
 def _caveats(problem: Problem) -> tuple[str, ...]:

@@ -83,10 +83,10 @@ def test_a_study_too_large_to_list_gets_a_good_plan_and_a_close_bound(limits):
 
 
 def test_a_tree_too_large_to_hold_ends_with_its_plan_and_bound(limits):
-    limits(pairs=80 * 80, local_search=False)
-    costs = np.random.default_rng(0).random((80, 80))
-    plan = gc.solve(pd.DataFrame(index=range(80)), 5, metric=gc.CostMatrix(costs), goal=gc.Mean())
-    assert 0 < plan.gap < 0.2
+    limits(pairs=120 * 120, local_search=False)
+    costs = np.random.default_rng(0).random((120, 120))
+    plan = gc.solve(pd.DataFrame(index=range(120)), 7, metric=gc.CostMatrix(costs), goal=gc.Mean())
+    assert 0 < plan.gap < 0.3
     assert "memory budget" in str(plan)
 
 

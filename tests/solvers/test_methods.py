@@ -3,6 +3,7 @@
 import os
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import geocentre as gc
@@ -131,3 +132,20 @@ def test_infeasibility_names_the_least_count_that_works(kind):
             gc.solve(study.demand, 1, method="greedy", **study.options)
         errors += 1
     assert errors >= 5
+
+
+def test_a_sweep_searches_no_count_past_the_last_that_can_help():
+    asked = []
+
+    def costs(rows, sites):
+        asked.append(len(rows))
+        return np.abs(rows.x.to_numpy()[:, None] - sites.x.to_numpy())
+
+    def calls_for(counts):
+        asked.clear()
+        with quietly():
+            plans = gc.sweep(pd.DataFrame({"x": range(5)}), counts, metric=gc.CostFunction(costs))
+        assert plans[counts[-1]].objective == 0
+        return len(asked)
+
+    assert calls_for(range(1, 60)) == calls_for(range(1, 6))

@@ -22,8 +22,9 @@ from geocentre.solvers.capacitated.table import (
 )
 from geocentre.solvers.core.choice import Choice
 from geocentre.solvers.core.clock import Clock
-from geocentre.solvers.core.rules import Rules, UnmetRuleError
-from geocentre.solvers.core.task import Answer, Bound, Plan, Task, UnservableError
+from geocentre.solvers.core.refusals import NoPlanError, UnmetRuleError
+from geocentre.solvers.core.rules import Rules
+from geocentre.solvers.core.task import Answer, Bound, Plan, Task
 from geocentre.solvers.core.tolerances import LEAST_GAIN
 from geocentre.solvers.pcentre import methods, under_rules
 from geocentre.solvers.pcentre.finishing import first_guess
@@ -32,12 +33,9 @@ from geocentre.space import Floats
 
 Relaxed = Callable[[Choice, Clock, int], Answer]
 
-SHARE_FOR_RELAXING = 0.35
-STEPS_FOR_A_GLANCE = 1_000
-
-
-class NoPlanError(Exception):
-    """Proof that no plan keeps all the rules, whichever is to blame."""
+SHARE_FOR_RELAXING = 0.35  # Of the time left, the most for the question without capacities.
+STEPS_FOR_A_GLANCE = 1_000  # of the local search, where no proof is sought
+FINENESS = 4  # A count of centres that proves too few grows by one part in this many.
 
 
 def without_capacity(choice: Choice, weights: Floats) -> Choice:
@@ -83,7 +81,7 @@ def _least(
     try:
         with clock.part(SHARE_FOR_RELAXING) as part:
             free = relaxed(choice, part, seed)
-    except (UnmetRuleError, UnservableError):
+    except UnmetRuleError:
         raise NoPlanError from None
     except TimeoutError:
         taken, bound, known = first_guess(choice), Bound(0.0), []
@@ -111,11 +109,8 @@ def fewest(task: Task, clock: Clock, seed: int) -> Answer:
     choice = Choice(task, task.space.sites.n_candidates)
     if not _has_room(choice):
         raise NoPlanError
-    try:
-        with clock.part(SHARE_FOR_RELAXING) as part:
-            free = methods.cover_all(replace(task, rules=Rules()), task.rules.max_cost, part, seed)
-    except UnservableError:
-        raise NoPlanError from None
+    with clock.part(SHARE_FOR_RELAXING) as part:
+        free = methods.cover_all(replace(task, rules=Rules()), task.rules.max_cost, part, seed)
     bound = max(free.bound or Bound(0.0), Bound(_count_by_room(choice)), key=lambda one: one.value)
     if _fits(task, free.plan) and len(free.plan.sites) <= bound.value:
         return Answer(free.plan, bound, stopped_by=clock.stopped_by)
@@ -154,7 +149,7 @@ def _enough_centres(
         allocation = first_allocation(table, allocation, Choice(task, count).budget, clock, seed)
         if table.keeps_rules(allocation) or count >= table.is_new.sum():
             return LeastCount(table), allocation
-        count += 1 + (count // 4 if clock.remaining() else count)
+        count += 1 + (count if clock.has_run_out() else count // FINENESS)
 
 
 def _best_of(closing: GapClosing, bound: Bound, clock: Clock) -> tuple[Allocation, Bound]:

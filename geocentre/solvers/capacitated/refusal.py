@@ -3,13 +3,13 @@
 Every value that is advised comes from a plan that was found with it.
 """
 
-import math
 from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from geocentre.errors import InputError
+from geocentre.messages import Argument, Text, joined
 from geocentre.solvers.capacitated import optimise
 from geocentre.solvers.capacitated.table import (
     USUAL_SHARE,
@@ -21,41 +21,52 @@ from geocentre.solvers.capacitated.table import (
 )
 from geocentre.solvers.core.choice import Choice
 from geocentre.solvers.core.clock import Clock
-from geocentre.solvers.core.rules import UnmetRuleError
-from geocentre.solvers.core.task import NO_ROWS, Plan, UnservableError
+from geocentre.solvers.core.refusals import (
+    Cost,
+    DemandRows,
+    NoPlanError,
+    UnmetRuleError,
+    UnservableError,
+    use,
+    workable,
+)
+from geocentre.solvers.core.task import Plan
+from geocentre.solvers.core.tolerances import WITHIN
 from geocentre.solvers.pcentre import under_rules
-from geocentre.space import Floats, Ints
+from geocentre.space import Floats
 from geocentre.units import format_count, format_number
 
-SHARE_FOR_A_REMEDY = 0.15
+SHARE_FOR_A_REMEDY = 0.15  # of the time left
+CAPACITY_DIGITS = 3  # A capacity is advised as a round number.
 
 
 def refusal(choice: Choice, limits: dict[str, float], clock: Clock, seed: int) -> Exception:
     """`limits` has the arguments that limit a trip, by name. The least is the task's `max_cost`."""
-    task = choice.task
-    stranded = np.flatnonzero((choice.least_costs == np.inf) & (task.weights > 0))
-    if len(stranded) and choice.p and not task.rules.close:
-        return UnservableError(stranded)
-    reason, rows = _shortfall(choice)
-    if reason is None and (error := _too_far(choice, limits, clock, seed)):
+    if len(choice.stranded_rows):
+        return UnservableError(choice.stranded_rows)
+    reason = _shortfall(choice)
+    if not reason and (error := _too_far(choice, limits, clock, seed)):
         return error
-    if reason is None:
-        within = f" within the {min(limits, key=limits.__getitem__)}" * (choice.max_cost < np.inf)
-        reason = f"{_centres(choice)} cannot take in every place{within}, each place going whole"
-    remedies, costs = _more_room(choice, limits, clock, seed)
-    remedies += _more_centres(choice, clock, seed)
-    advice = ", or ".join(remedies) or "more centres or larger capacities, and check the links"
-    return UnmetRuleError(
-        f"capacity cannot be met: {reason}. Use {advice}.", *costs, rows=rows.tolist()
-    )
+    if not reason:
+        tightest = " within the ", Argument(min(limits, key=limits.__getitem__))
+        within = tightest if choice.max_cost < np.inf else ""
+        reason = (
+            f"{_centres(choice)} cannot take in every place",
+            within,
+            ", each place going whole",
+        )
+    options = [*_more_room(choice, limits, clock, seed), *_more_centres(choice, clock, seed)]
+    remedy = use(options, "Use more centres or larger capacities, and check the links.")
+    return UnmetRuleError(Argument("capacity"), " cannot be met: ", reason, ".", remedy=remedy)
 
 
-def _shortfall(choice: Choice) -> tuple[str | None, Ints]:
-    """What is plain from the weights and capacities alone, and the rows that it is about."""
+def _shortfall(choice: Choice) -> Text:
+    """What is plain from the weights and capacities alone, if anything is."""
     task, taken = choice.task, roomiest(choice)
     assert task.rules.capacity is not None
     sites = np.concatenate([choice.kept, taken])
-    room, reasons = task.rules.capacity[sites], []
+    room = task.rules.capacity[sites]
+    reasons: list[Text] = []
     if not holds_everyone(choice, taken):
         held, needed = _apart(room.sum(), task.weights.sum())
         reasons.append(f"with {_centres(choice)}, the capacities hold {held} of {needed}")
@@ -63,57 +74,53 @@ def _shortfall(choice: Choice) -> tuple[str | None, Ints]:
     if len(rows) and len(sites):
         held, needed = _apart(room.max(), task.weights.max())
         weighs = "weighs" if len(rows) == 1 else "weigh up to"
-        reasons.append(f"{{rows}} {weighs} {needed}, but no site holds more than {held}")
-    return ", and ".join(reasons) or None, rows if len(sites) else NO_ROWS
+        reasons.append(
+            (DemandRows(rows), f" {weighs} {needed}, but no site holds more than {held}")
+        )
+    return joined(reasons, ", and ") if reasons else ""
 
 
 def _too_far(choice: Choice, limits: dict[str, float], clock: Clock, seed: int) -> Exception | None:
     """Blame the limit on trips, if the capacities can be met without it."""
     if choice.max_cost == np.inf:
         return None
-    with suppress(optimise.NoPlanError, TimeoutError, InputError):
+    with suppress(NoPlanError, TimeoutError, InputError):
         answer = optimise.least_worst(_unlimited(choice), choice.task.plain().weights, clock, seed)
         longest = answer.plan.objective
-        names = _passed(limits, longest) or "max_cost"
+        advised = _raised(limits, longest) or [workable("max_cost", longest)]
+        names = joined([Argument(each.name) for each in advised], " and ")
         is_least = answer.bound and answer.bound.value >= longest * (1 - choice.task.tolerance)
-        works = f"the least {names}" if is_least else f"a {names}"
-        remedies = [f"that {names}", *_more_centres(choice, clock, seed)]
         return UnmetRuleError(
-            f"{names} cannot be met within the capacities: {{}} is {works} that "
-            f"{_centres(choice)} can meet. Use {', or '.join(remedies)}.",
-            longest,
+            (names, " cannot be met within the capacities: ", Cost(longest)),
+            (" is the least " if is_least else " is one ", names),
+            f" that {_centres(choice)} can meet.",
+            remedy=use([joined(advised, " with "), *_more_centres(choice, clock, seed)], ""),
         )
     return None
 
 
-def _more_centres(choice: Choice, clock: Clock, seed: int) -> list[str]:
+def _more_centres(choice: Choice, clock: Clock, seed: int) -> list[Text]:
     count = None
     if choice.p < choice.task.space.sites.n_candidates:
-        with suppress(InputError), clock.part(SHARE_FOR_A_REMEDY) as part:
+        with suppress(InputError, TimeoutError), clock.part(SHARE_FOR_A_REMEDY) as part:
             count = optimise.some_count(choice.task, part, seed)
-    return [] if count is None else [f"p={count}"]
+    return [] if count is None else [Argument("p", count)]
 
 
-def _more_room(
-    choice: Choice, limits: dict[str, float], clock: Clock, seed: int
-) -> tuple[list[str], list[float]]:
+def _more_room(choice: Choice, limits: dict[str, float], clock: Clock, seed: int) -> list[Text]:
     """A capacity that works, with a longer limit on trips if that is needed too."""
     task = choice.task
     free = optimise.without_capacity(_unlimited(choice), task.plain().weights)
     try:
         with clock.part(SHARE_FOR_A_REMEDY) as part:
             plan = under_rules.least_worst(free, part, seed).plan
-    except (UnmetRuleError, UnservableError, TimeoutError):
-        return [], []
+    except (NoPlanError, UnmetRuleError, TimeoutError):
+        return []
     needed = _heaviest_load(choice, plan, max(plan.objective, choice.max_cost))
-    step = 10.0 ** (math.floor(math.log10(needed)) - 2)
-    value = f"{math.ceil(needed / step * (1 - 1e-13)) * step:.12g}"
-    remedy = f"capacity={value}"
+    capacity: Text = workable("capacity", needed, CAPACITY_DIGITS)
     if len(np.unique(capacities(task))) > 1:
-        remedy = f"a capacity of at least {value} at every site"
-    if names := _passed(limits, plan.objective):
-        return [f"{remedy} with a {names} of {{}}"], [plan.objective]
-    return [remedy], []
+        capacity = capacity, " or more at every site"
+    return [joined([capacity, *_raised(limits, plan.objective)], " with ")]
 
 
 def _heaviest_load(choice: Choice, plan: Plan, limit: float) -> float:
@@ -124,7 +131,7 @@ def _heaviest_load(choice: Choice, plan: Plan, limit: float) -> float:
     if len(sites) * len(rows) > USUAL_SHARE * most_entries(task):
         return float(np.bincount(plan.assignment.centre + 1, weights).max())
     costs: Floats = np.column_stack([task.space.costs(site, rows) for site in sites])
-    is_near, loads = (costs <= limit * (1 + 1e-12)) & (costs < np.inf), np.zeros(len(sites))
+    is_near, loads = (costs <= limit * WITHIN) & (costs < np.inf), np.zeros(len(sites))
     for at in np.argsort(-weights[rows], kind="stable"):
         loads[np.where(is_near[at], loads, np.inf).argmin()] += weights[rows[at]]
     return float(loads.max())
@@ -135,8 +142,9 @@ def _unlimited(choice: Choice) -> Choice:
     return Choice(replace(task, rules=replace(task.rules, max_cost=np.inf)), choice.p)
 
 
-def _passed(limits: dict[str, float], cost: float) -> str:
-    return " and ".join(name for name, limit in limits.items() if cost > limit * (1 + 1e-12))
+def _raised(limits: dict[str, float], cost: float) -> list[Argument]:
+    """Each limit that a trip of this cost would pass, at a value that it would not."""
+    return [workable(name, cost) for name, limit in limits.items() if cost > limit * WITHIN]
 
 
 def _centres(choice: Choice) -> str:

@@ -99,7 +99,7 @@ class Swaps:
         rows, penalties = np.arange(len(self.centre)), self._penalties
         costs = self._costs(self.lines, rows)
         for _ in range(20 if len(slots) else 0):
-            if is_late := clock.remaining() == 0:
+            if is_late := clock.has_run_out():
                 self._penalties = np.full(len(slots), HIGHEST_PENALTY)
             self._settle(costs, self.lines, slots, rows, allocation.centre)
             is_over = self._table.overloads(allocation) > 0

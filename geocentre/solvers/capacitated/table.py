@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geocentre.errors import InputError
+from geocentre.messages import Argument
 from geocentre.solvers.core.choice import Budget, Choice
 from geocentre.solvers.core.clock import Clock
 from geocentre.solvers.core.listing import ask
@@ -91,9 +92,10 @@ class CostTable:
         needed = dict.fromkeys([*choice.kept, *task.rules.closable, *wanted])
         if len(needed) * len(rows) > most_entries(task):
             raise InputError(
-                f"capacity needs the cost from each of {len(needed):,} sites to each of "
-                f"{len(rows):,} places, which is more than its memory budget holds. Sum the demand "
-                "by zone first, or study one region at a time."
+                Argument("capacity"),
+                f" needs the cost from each of {len(needed):,} sites to each of "
+                f"{len(rows):,} places, which is more than its memory budget holds.",
+                remedy="Sum the demand by zone first, or study one region at a time.",
             )
         others = np.setdiff1d(choice.options, list(needed))
         others = np.random.default_rng(seed).permutation(others[room[others] > 0])

@@ -1,7 +1,8 @@
 """What every search uses.
 
 Start with `task`: what a solver is asked, and what it answers. A `choice` is the sites that its
-`rules` leave open. `tolerances` has all that proofs allow for, and `limits` the sizes at which a
+`rules` leave open, and `refusals` say that there is none.
+`tolerances` has all that proofs allow for, and `limits` the sizes at which a
 search changes its means. `clock` and `progress` mind the time limit.
 
 `listing` asks the space for pairs of a site and a row, which are held as `sets`; `reach` and

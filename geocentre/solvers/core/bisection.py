@@ -21,6 +21,9 @@ Attempt = Callable[[float, Effort], tuple[float, float]]
 # Trials of each effort go on until the range is this share of its top.
 RESOLUTION = {Effort.QUICK: 0.008, Effort.THOROUGH: 0.004, Effort.UNTIL_PROVEN: 0.004}
 JUST_BELOW = 1 - LEAST_GAIN
+FIRST_STRIDE = 0.3  # A heuristic's plan is typically about this share above the optimum.
+# The factors on a stride after a trial that finds a plan, and after one that proves nothing.
+BOLDER, WARIER = 2, 3
 
 
 class Bisection:
@@ -51,7 +54,7 @@ class Bisection:
             trial = max((floor + self.high) / 2, self.high * (1 - stride))
             self._try(trial, effort)
             if self.high <= trial:
-                stride *= 2
+                stride *= BOLDER
             else:
                 floor = max(trial, self.low)
                 undecided = undecided if self.low > trial else min(undecided, trial)
@@ -64,7 +67,7 @@ class Bisection:
             trial = max((self.low + ceiling) / 2, ceiling * (1 - stride))
             self._try(trial, effort)
             if self.low <= trial:
-                ceiling, stride = min(trial, self.high), 3 * stride
+                ceiling, stride = min(trial, self.high), WARIER * stride
 
     def _try(self, trial: float, effort: Effort) -> None:
         low, high = self._attempt(trial, effort)

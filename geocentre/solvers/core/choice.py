@@ -109,6 +109,13 @@ class Choice:
         return np.minimum(task.cheapest.cost, task.before) if self.p else task.before
 
     @property
+    def stranded_rows(self) -> Ints:
+        """The rows of some weight that no site reaches, whatever p is."""
+        task = self.task
+        is_reached = np.minimum(task.cheapest.cost, task.before) < np.inf
+        return np.flatnonzero(~is_reached & (task.weights > 0))
+
+    @property
     def n_sites(self) -> int:
         return self.task.space.sites.n_candidates + self.task.space.sites.n_existing
 

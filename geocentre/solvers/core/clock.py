@@ -7,9 +7,11 @@ from contextlib import contextmanager
 from enum import Enum
 
 from geocentre.compiled import seconds_compiling
+from geocentre.messages import Argument, Message, Text
 from geocentre.space import OverBudgetError
 
 FINISHING_SHARE = 0.04  # of the time limit, kept for the finishing touches
+GRACE_SECONDS = 1  # Overtime is not worth a warning until it has lasted this long.
 
 
 class Reason(Enum):
@@ -37,6 +39,9 @@ class Clock:
         self.stopped_by: Reason | None = None
         self._report = report
         self._start = self._first_start = _now()
+        self.was_hurried = False
+        """Whether a `part` has run out, so that what followed depends on the machine's speed."""
+        self.cuts_parts = True
         self._held_back = 0.0
         self._alarm: tuple[float, Callable[[], None]] | None = None
 
@@ -51,27 +56,40 @@ class Clock:
             return 0.0
         return max(0.0, self.limit - self._held_back - (_now() - self._start))
 
+    def has_run_out(self) -> bool:
+        """For a step that cuts corners once time is up, and so ends the run as `check` would."""
+        if is_up := self.remaining() == 0:
+            self.stopped_by = self.stopped_by or Reason.TIME
+        return is_up
+
     def report(self) -> None:
         if self._report and self.figures:
             self._report(_now() - self._first_start, *self.figures())
 
     def check(self) -> None:
         self.report()
-        if self._alarm and _now() - self._start > self._alarm[0] + 1:
+        if self._alarm and _now() - self._start > self._alarm[0] + GRACE_SECONDS:
             (_, ring), self._alarm = self._alarm, None
             ring()
         if self.remaining() == 0:
             raise OutOfTimeError
 
-    def gave_up(self, wanted: str) -> BaseException:
-        """What to raise for a search that has ended with no plan that does what is `wanted`."""
+    def gave_up(self, wanted: Text, or_else: int | None = None) -> BaseException:
+        """What to raise for a search that has ended with no plan that does what is `wanted`.
+
+        `or_else` is a count of new centres that is known to be enough.
+        """
         if self.stopped_by is Reason.INTERRUPT:
             return KeyboardInterrupt()
-        reason = (self.stopped_by or Reason.TIME).value
-        return TimeoutError(
-            f"No plan was found that {wanted}, nor a proof that there is none, before {reason}. "
-            "Raise time_limit, raise p, or loosen the rules."
-        )
+        self.stopped_by = reason = self.stopped_by or Reason.TIME
+        first: Text = ("Raise ", Argument("time_limit"))
+        if reason is Reason.MEMORY:
+            first = "Give fewer ", Argument("candidates")
+        fact = "No plan was found that ", wanted, ", nor a proof that there is none, before "
+        remedy: Text = first, ", raise ", Argument("p"), ", or loosen the rules."
+        if or_else is not None:
+            remedy = first, ", or use ", Argument("p", or_else), "."
+        return TimeoutError(Message(fact, f"{reason.value}.", remedy=remedy))
 
     @contextmanager
     def overtime(self, on_reaching_limit: Callable[[], None]) -> Iterator[None]:
@@ -91,12 +109,16 @@ class Clock:
 
     @contextmanager
     def part(self, share: float) -> Iterator["Clock"]:
-        """A clock for a step that may take a share of the time left, and then must hand on."""
-        part = Clock(share * self.remaining(), self._report)
+        """A clock for a step that may take a share of the time left, and then must hand on.
+
+        Whoever uses one must see to `was_hurried`, or the same input could give other centres.
+        """
+        part = Clock((share if self.cuts_parts else 1) * self.remaining(), self._report)
         part._first_start = self._first_start
         try:
             yield part
         finally:
+            self.was_hurried |= part.stopped_by is Reason.TIME
             if part.stopped_by is Reason.INTERRUPT:
                 self.stopped_by = Reason.INTERRUPT
 

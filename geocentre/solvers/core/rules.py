@@ -1,6 +1,5 @@
 """The rules that a plan must keep, stated once for every search."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -25,15 +24,3 @@ class Rules:
     def are_given(self) -> bool:
         limits_cost = self.max_cost < np.inf
         return bool(limits_cost or self.backup or self.close or self.capacity is not None)
-
-
-class UnmetRuleError(Exception):
-    """Proof that a rule cannot be kept. Each `{}` of the message stands for one of `costs`.
-
-    A cost is one that works, so it is rounded up, in the study's unit, where it is shown.
-    `{rows}` stands for the names of `rows`.
-    """
-
-    def __init__(self, message: str, *costs: float, rows: Sequence[int] = ()) -> None:
-        super().__init__(message)
-        self.message, self.costs, self.rows = message, costs, list(rows)

@@ -56,19 +56,6 @@ class Answer:
 
 
 @dataclass
-class UnservableError(Exception):
-    """Proof that `rows` cannot be served as asked, with what would do instead."""
-
-    rows: Ints
-    centres_needed: tuple[int, int] | None = None
-    """At least, and at most."""
-    least_radius: float = np.inf
-    radius: float = np.inf
-    share: float = 1.0
-    """The standard that was asked for."""
-
-
-@dataclass
 class Task:
     """Weighted rows to be served in a space."""
 
@@ -109,6 +96,12 @@ class Task:
                 else self.space.nearest(sites)
             )
         return self._nearest["candidates"]
+
+    @property
+    def most_useful_p(self) -> int:
+        """With this many new centres, every row can have the best that it could with any number."""
+        n_wanted = int(np.count_nonzero(self.weights)) * (self.rules.backup + 1)
+        return min(self.space.sites.n_candidates, n_wanted) + self.rules.close
 
     def values_before(self, rows: Ints) -> Floats:
         return self.weights[rows] * self.before[rows]

@@ -7,7 +7,7 @@ from functools import cache, partial
 
 import numpy as np
 
-from geocentre.solvers.core.bisection import Bisection, Effort
+from geocentre.solvers.core.bisection import FIRST_STRIDE, Bisection, Effort
 from geocentre.solvers.core.choice import Budget, Choice
 from geocentre.solvers.core.clock import FINISHING_SHARE, Clock
 from geocentre.solvers.core.groups import SiteGroups
@@ -20,8 +20,7 @@ from geocentre.solvers.paper.recentre import Recentring
 from geocentre.solvers.pcentre.finishing import lower_mean
 from geocentre.space import ROUNDING, Floats, OverBudgetError, allowance, weight_beyond
 
-# How far below the best count the first trial lies. Further sites improve a plan only a little.
-FIRST_STRIDE, LATER_STRIDE = 0.3, 0.03
+LATER_STRIDE = 0.03  # Further sites improve a plan by about this share.
 
 
 class CountSearch(CoverageSearch):

@@ -1,29 +1,55 @@
 """Some plan that meets a standard, however many centres it takes, or proof that none does."""
 
+import math
+
 import numpy as np
 
+from geocentre.messages import Argument, Text
 from geocentre.solvers.core.choice import Choice
 from geocentre.solvers.core.clock import Clock
-from geocentre.solvers.core.rules import UnmetRuleError
-from geocentre.solvers.core.task import UnservableError, with_rounding
+from geocentre.solvers.core.refusals import (
+    Cost,
+    DemandRows,
+    NoPlanError,
+    UnmetRuleError,
+    UnservableError,
+    use,
+    workable,
+)
+from geocentre.solvers.core.task import NO_ROWS, Task, with_rounding
 from geocentre.solvers.paper.greedy import Heuristic
 from geocentre.space import Ints, allowance, weighted_percentile
 
 ROWS_OFF_THE_CLOCK = 5_000  # A small study gets its answer however short the time limit.
+DRIFT = 1 + 1e-6  # A running total of weights is this near, so it only says when to weigh again.
 
 
 def first_cover(choice: Choice, radius: float, share: float, clock: Clock) -> Ints:
     """Keep `max_cost` by H_p, and then open the cheapest sites of the heaviest row left out."""
+    weights, taken = choice.task.weights, []
+    if choice.max_cost < np.inf:
+        if choice.least_costs[weights > 0].max() > choice.max_cost:
+            raise NoPlanError
+        heuristic = Heuristic(choice.task.plain())
+        while heuristic.objective > choice.max_cost and heuristic.step():
+            pass
+        taken = heuristic.sites
+    sites, left_out = _greedy_cover(choice, taken, radius, share, clock)
+    if weights[left_out].sum() > allowance(weights, share):
+        raise NoPlanError
+    return sites
+
+
+def _greedy_cover(
+    choice: Choice, start: list[int], radius: float, share: float, clock: Clock
+) -> tuple[Ints, Ints]:
+    """Sites, and the rows that they leave out. If those are too many, no sites would cover them."""
     task, space = choice.task, choice.task.space
     weights, within = task.weights, with_rounding(task, radius)
-    may_be_left = allowance(weights, share)
+    may_be_left, taken = allowance(weights, share), dict.fromkeys(start)
     is_too_far = (choice.least_costs > within) & (weights > 0)
     if weights[is_too_far].sum() > may_be_left and not task.rules.backup:
-        least = weighted_percentile(weights, choice.least_costs, 100 * share)
-        rows = np.flatnonzero(is_too_far)
-        raise UnservableError(rows, least_radius=least, radius=radius, share=share)
-
-    taken = dict.fromkeys(_keeping_max_cost(choice))
+        return NO_ROWS, np.flatnonzero(is_too_far)
     short = (choice.kept_costs > within).sum(axis=0)
     for site in taken:
         short[space.rows_within(np.array([site]), within)[0]] -= 1
@@ -32,57 +58,68 @@ def first_cover(choice: Choice, radius: float, share: float, clock: Clock) -> In
     for turn, row in enumerate(hopeful[np.argsort(-weights[hopeful], kind="stable")].tolist()):
         if short[row] <= 0:
             continue
-        # The running total drifts, so it only says when to weigh again.
-        if left_out <= may_be_left * (1 + 1e-6) and weights[short > 0].sum() <= may_be_left:
+        if left_out <= may_be_left * DRIFT and weights[short > 0].sum() <= may_be_left:
             break
         sites = [int(task.cheapest.centre[row])]
         if task.rules.backup:
-            if turn > ROWS_OFF_THE_CLOCK and clock.remaining() == 0:
-                raise clock.gave_up("meets the standard with backup")
+            if turn > ROWS_OFF_THE_CLOCK and clock.has_run_out():
+                raise clock.gave_up(("meets the standard with ", Argument("backup")))
             near, costs = space.sites_within(row, within)
             sites = [site for site in near[np.argsort(costs)].tolist() if site not in taken]
         for site in sites[: short[row]] if len(sites) >= short[row] else []:
             reached, _ = space.rows_within(np.array([site]), within)
             taken[site], short[reached] = None, short[reached] - 1
             left_out -= weights[reached[short[reached] == 0]].sum()
-    if weights[short > 0].sum() > may_be_left:
-        raise _too_few_sites(choice, np.flatnonzero((short > 0) & (weights > 0)), share, clock)
-    return np.array(list(taken), np.int64)
+    return np.array(list(taken), np.int64), np.flatnonzero((short > 0) & (weights > 0))
 
 
-def check_max_cost(choice: Choice) -> None:
-    """Refuse a `max_cost` that no number of centres can meet."""
-    if choice.max_cost == np.inf:
-        return
-    costs = np.where(choice.task.weights > 0, choice.least_costs, 0)
-    if costs.max() <= choice.max_cost:
-        return
-    if costs.max() == np.inf:
-        raise UnservableError(np.flatnonzero(costs == np.inf))
-    raise UnmetRuleError(
-        "max_cost cannot be met: {} is the least max_cost that any number of the allowed sites can "
-        "meet. Raise max_cost, or add candidates.",
-        costs.max(),
+def cover_refusal(task: Task, radius: float, share: float, clock: Clock) -> UnmetRuleError:
+    """Explain why no number of centres will do. The radius and `max_cost` may both be to blame."""
+    choice, weights, backup = (
+        Choice(task, task.space.sites.n_candidates),
+        task.weights,
+        task.rules.backup,
     )
+    must_reach = 1 if choice.max_cost < np.inf else share
+    if weights[choice.stranded_rows].sum() > allowance(weights, must_reach):
+        return UnservableError(choice.stranded_rows)
+    facts: list[Text] = []
+    options: list[Text] = []
+    _, rows = _greedy_cover(choice, [], radius, share, clock)
+    if weights[rows].sum() > allowance(weights, share):
+        where = "within ", Cost(radius), " of ", DemandRows(rows)
+        if backup:
+            sites = f" cannot be met: fewer than {backup + 1} allowed sites are "
+            facts.append((Argument("backup", backup), sites, where))
+        else:
+            facts.append(("No allowed site is ", where))
+        facts.append(f", which leaves under {100 * share:g}% of the weight" * (share < 1) + ". ")
+        least, is_least = _least_radius(choice, rows, share, clock)
+        if least < np.inf:
+            facts.append(
+                (f"{'The least' if is_least else 'A'} workable radius is ", Cost(least), ". ")
+            )
+            options.append(workable("radius", least))
+        if within_reach := math.floor(1000 * (1 - weights[rows].sum() / weights.sum())) / 1000:
+            options.append(Argument("share", within_reach))
+    if (longest := choice.least_costs[weights > 0].max()) > choice.max_cost:
+        name, advised = Argument("max_cost"), workable("max_cost", longest)
+        any_number = " that any number of the allowed sites can meet."
+        options = [(option, " with ", advised) for option in options] if facts else [advised]
+        facts.append((name, " cannot be met: ", Cost(longest), " is the least ", name, any_number))
+    otherwise = "Add candidates, or lower ", Argument("backup"), "."
+    return UnmetRuleError(*facts, remedy=use(options, otherwise))
 
 
-def _keeping_max_cost(choice: Choice) -> list[int]:
-    if choice.max_cost == np.inf:
-        return []
-    check_max_cost(choice)
-    heuristic = Heuristic(choice.task.plain())
-    while heuristic.objective > choice.max_cost and heuristic.step():
-        pass
-    return heuristic.sites
-
-
-def _too_few_sites(choice: Choice, rows: Ints, share: float, clock: Clock) -> UnmetRuleError:
-    """The refusal where too many `rows` lack sites for their backup, with a radius that works."""
+def _least_radius(choice: Choice, rows: Ints, share: float, clock: Clock) -> tuple[float, bool]:
+    """A radius that covers enough of the `rows` left out, and whether it is the least that does."""
     task, backup = choice.task, choice.task.rules.backup
-    least, limit = np.zeros(len(task.weights)), 0.0
+    if not backup:
+        return weighted_percentile(task.weights, choice.least_costs, 100 * share), True
+    least, limit, is_cut_short = np.zeros(len(task.weights)), 0.0, False
     least[rows] = np.inf
     for turn, row in enumerate(rows.tolist()):
-        if is_cut_short := turn > ROWS_OFF_THE_CLOCK and clock.remaining() == 0:
+        if is_cut_short := turn > ROWS_OFF_THE_CLOCK and clock.has_run_out():
             break
         for reach in limit, 4 * limit, np.inf:  # A row is usually much like the last.
             costs = task.space.sites_within(row, reach)[1]
@@ -90,12 +127,4 @@ def _too_few_sites(choice: Choice, rows: Ints, share: float, clock: Clock) -> Un
             if least[row] <= reach:
                 break
         limit = 2 * least[row] if least[row] < np.inf else limit
-    cause = (
-        f"backup={backup} cannot be met: fewer than {backup + 1} allowed sites are within the "
-        "radius of {rows}."
-    )
-    radius = weighted_percentile(task.weights, least, 100 * share)
-    if is_cut_short or radius == np.inf:
-        return UnmetRuleError(f"{cause} Add candidates, or lower backup.", rows=rows.tolist())
-    remedy = "The least workable radius is {}. Raise the radius, add candidates, or lower backup."
-    return UnmetRuleError(f"{cause} {remedy}", radius, rows=rows.tolist())
+    return weighted_percentile(task.weights, least, 100 * share), not is_cut_short

@@ -8,21 +8,21 @@ from functools import partial
 
 import numpy as np
 
-from geocentre.solvers.core.bisection import Bisection, Effort
+from geocentre.solvers.core.bisection import FIRST_STRIDE, Bisection, Effort
 from geocentre.solvers.core.choice import Choice
 from geocentre.solvers.core.clock import Clock
 from geocentre.solvers.core.groups import SiteGroups
-from geocentre.solvers.core.rules import UnmetRuleError
+from geocentre.solvers.core.refusals import (
+    NoPlanError,
+)
 from geocentre.solvers.core.task import ANY_DISTANCE, Answer, Bound, Plan
 from geocentre.solvers.core.tolerances import LISTED
 from geocentre.solvers.coverage.matrix import CoverMatrix
 from geocentre.solvers.coverage.search import CoverageSearch
 from geocentre.solvers.pcentre.feasible import first_options
 from geocentre.space import Floats, allowance, weighted_percentile
-from geocentre.units import format_count
 
-# How far below the best plan the first trial lies. Further sites improve a plan only a little.
-FIRST_STRIDE, LATER_STRIDE = 0.3, 0.015
+LATER_STRIDE = 0.015  # Further sites improve a plan by about this share.
 LEVELS = 48  # at which groups try for a bound: under 1% apart near the plan, and wider below
 
 
@@ -37,10 +37,7 @@ class PercentileSearch(CoverageSearch):
         times = choice.task.rules.backup + 1
         wanted = f"{self._q:g}% of the weight" + f" from {times} centres" * (times > 1)
         if self.bracket.bound.value >= ANY_DISTANCE:
-            raise UnmetRuleError(
-                f"No plan of {format_count(choice.p, 'new centre')} reaches {wanted}, at any "
-                "cost. Raise p, add candidates, or lower the percentile."
-            )
+            raise NoPlanError
         if answer.plan.objective == np.inf:
             raise self.clock.gave_up(f"reaches {wanted}")
         return answer

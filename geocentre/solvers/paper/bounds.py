@@ -1,10 +1,14 @@
 """What the heuristic's own rows prove about the optimum."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from geocentre.solvers.core.reach import FreeReach
 from geocentre.solvers.core.task import Bound, Task
-from geocentre.space import Floats, Ints
+from geocentre.space import Floats, Ints, OverBudgetError
+
+HALVINGS = 8  # They bring a bound within 0.4% of what the rows can prove.
 
 
 def guarantee(task: Task) -> float | None:
@@ -59,8 +63,9 @@ def _pigeonhole_bound(task: Task, rows: Ints, p: int, objective: float) -> Bound
 def _shared_anywhere(task: Task, rows: Ints, high: float) -> float:
     """A value, up to `high`, at which no place at all serves two of the rows."""
     reach, low = FreeReach(task), 0.0
-    for _ in range(8):
-        trial = (low + high) / 2
-        _, reached = reach.options(rows, trial)
-        low, high = (low, trial) if (reached.sizes > 1).any() else (trial, high)
+    with suppress(OverBudgetError):
+        for _ in range(HALVINGS):
+            trial = (low + high) / 2
+            _, reached = reach.options(rows, trial)
+            low, high = (low, trial) if (reached.sizes > 1).any() else (trial, high)
     return low

@@ -20,12 +20,27 @@ AFTER_SUCCESS, AFTER_GAIN, AFTER_NOTHING = 1.5, 0.85, 0.6
 ROWS_FOR_A_NEW_LP = 1.05  # the factor by which the active rows must have grown
 
 
+IsWanted = Callable[[Plan], bool]
+"""Whether a plan is of use to the caller. While it is not, the search makes only easy gains."""
+
+
+def always(plan: Plan) -> bool:
+    return True
+
+
 class ExactSearch:
     """Narrows `bracket` for p centres, starting from the `active` rows."""
 
     def __init__(
-        self, active: ActiveRows, p: int, bracket: Bracket, clock: Clock, seed: int
+        self,
+        active: ActiveRows,
+        p: int,
+        bracket: Bracket,
+        clock: Clock,
+        seed: int,
+        is_wanted: IsWanted = always,
     ) -> None:
+        self._is_wanted = is_wanted
         self._active, self._p, self._bracket = active, p, bracket
         self._clock, self._seed = clock, seed
         self._bounding = Bounding(p, bracket)
@@ -42,13 +57,16 @@ class ExactSearch:
             generation = RowGeneration(self._active, self._clock, prover, self._seed, *hooks)
             is_hard, stride = False, LONGEST_STRIDE
             while not bracket.is_closed(tolerance):
-                top = bracket.plan.objective
+                top, is_wanted = bracket.plan.objective, self._is_wanted(bracket.plan)
+                if is_hard and not is_wanted:
+                    return
                 self._active.reach.aim(top)
                 is_last = floor >= top * (1 - LAST_TRIAL_GAP)
                 trial = top * (1 - tolerance / 2) if is_last else top - stride * (top - floor)
                 if is_hard:
                     prover.meanwhile(len(self._active.rows), self.lp_work(), ROWS_FOR_A_NEW_LP)
-                result = generation.attempt(self._p, trial, bracket.plan, insist and is_last)
+                must_settle = insist and is_last and is_wanted
+                result = generation.attempt(self._p, trial, bracket.plan, must_settle)
                 has_gained = bracket.plan.objective < top
                 if (
                     result is TrialResult.UNFINISHED

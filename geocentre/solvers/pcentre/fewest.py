@@ -5,16 +5,17 @@ from functools import partial
 import numpy as np
 
 from geocentre.errors import warn
+from geocentre.messages import Argument
 from geocentre.solvers.core.clock import Clock
 from geocentre.solvers.core.highs import Monitor
 from geocentre.solvers.core.prover import Prover
 from geocentre.solvers.core.reach import reach_of
+from geocentre.solvers.core.refusals import NoPlanError
 from geocentre.solvers.core.task import (
     Bound,
     Bracket,
     Plan,
     Task,
-    UnservableError,
     with_rounding,
 )
 from geocentre.solvers.models.setcover.programmes import CountBound
@@ -36,8 +37,7 @@ class FewestSearch:
         self._within = with_rounding(task, radius)
         least_costs = np.where(task.weights > 0, np.minimum(task.cheapest.cost, task.before), 0)
         if least_costs.max() > self._within:
-            rows, least = np.flatnonzero(least_costs > self._within), float(least_costs.max())
-            raise UnservableError(rows, least_radius=least, radius=radius)
+            raise NoPlanError
 
         heuristic = Heuristic(task)
         bound = Bound(float(heuristic.objective > self._within), heuristic.chosen_rows)
@@ -109,6 +109,7 @@ class FewestSearch:
 
 def _warn_of_overtime() -> None:
     warn(
-        "The time limit has passed with no plan yet that reaches every row, and no proof that none "
-        "exists, so the search goes on. To end sooner, raise p, or give unreachable pairs a cost."
+        "The time limit has passed with no plan yet that reaches every place, and no proof that "
+        "none exists, so the search goes on.",
+        remedy=("To end sooner, raise ", Argument("p"), ", or give unreachable pairs a cost."),
     )

@@ -5,8 +5,15 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from geocentre.solvers.core.clock import FINISHING_SHARE, Clock
+from geocentre.messages import Argument
+from geocentre.solvers.core.choice import Choice
+from geocentre.solvers.core.clock import FINISHING_SHARE, Clock, Reason
 from geocentre.solvers.core.reach import reach_of
+from geocentre.solvers.core.refusals import (
+    DemandRows,
+    UnmetRuleError,
+    UnservableError,
+)
 from geocentre.solvers.core.task import (
     ANY_DISTANCE,
     NO_ROWS,
@@ -15,19 +22,19 @@ from geocentre.solvers.core.task import (
     Bracket,
     Plan,
     Task,
-    UnservableError,
     with_shared_bounds,
 )
 from geocentre.solvers.paper import threshold
 from geocentre.solvers.paper.bounds import guarantee, heuristic_bound
 from geocentre.solvers.paper.greedy import Heuristic, fill_up
 from geocentre.solvers.paper.recentre import Recentring
-from geocentre.solvers.pcentre.exact import ExactSearch
+from geocentre.solvers.pcentre.exact import ExactSearch, IsWanted, always
 from geocentre.solvers.pcentre.fewest import FewestSearch
 from geocentre.solvers.pcentre.refine import refine
 from geocentre.solvers.pcentre.row_generation import ActiveRows
 from geocentre.solvers.pcentre.thinning import CentreSearch
-from geocentre.space import Ints
+from geocentre.space import Ints, OverBudgetError
+from geocentre.units import format_count
 
 Method = Literal["exact", "greedy", "refined", "threshold"]
 METHODS = get_args(Method)
@@ -36,15 +43,23 @@ MANY_CENTRES, HEAD_START_ROUNDS = 200, 3
 
 
 def place_centres(
-    task: Task, counts: Sequence[int], method: str, clock: Clock, seed: int
+    task: Task,
+    counts: Sequence[int],
+    method: str,
+    clock: Clock,
+    seed: int,
+    is_wanted: IsWanted = always,
 ) -> list[Answer]:
     """An answer for each of the ascending `counts`, each building on the one before."""
-    return with_shared_bounds(list(_Series(task, method, clock, seed).answers(counts)))
+    return with_shared_bounds(list(_Series(task, method, clock, seed, is_wanted).answers(counts)))
 
 
 class _Series:
-    def __init__(self, task: Task, method: str, clock: Clock, seed: int) -> None:
+    def __init__(
+        self, task: Task, method: str, clock: Clock, seed: int, is_wanted: IsWanted
+    ) -> None:
         self._task, self._method, self._clock, self._seed = task, method, clock, seed
+        self._is_wanted = is_wanted
         self._reach = reach_of(task, clock.check)
         self._useful_rows = NO_ROWS
         self._previous: Plan | None = None
@@ -95,20 +110,33 @@ class _Series:
             head_start.settle(bracket, p, HEAD_START_ROUNDS)
         known = [*self._useful_rows, *chosen_rows, *head_start.fixing_rows]
         active = ActiveRows(task, self._reach, np.array(list(dict.fromkeys(known))))
-        search = CentreSearch(active, p, bracket, clock, seed)
+        search = CentreSearch(active, p, bracket, clock, seed, self._is_wanted)
         search.run()
         self._useful_rows = search.useful_rows
 
     def _reach_every_row(self, p: int, stranding: Plan) -> Plan:
         """A plan that leaves no row unreachable, where the heuristic's does, or proof of none."""
-        task = self._task
-        search = FewestSearch(task.plain(), ANY_DISTANCE, self._clock, self._seed)
-        if search.is_enough(p):
-            return fill_up(task, task.score(search.bracket.plan.sites), p)
-        with self._clock.anytime():
+        task, clock = self._task, self._clock
+        if len(rows := Choice(task, p).stranded_rows):
+            raise UnservableError(rows)
+        search = FewestSearch(task.plain(), ANY_DISTANCE, clock, self._seed)
+        try:
+            if search.is_enough(p):
+                return fill_up(task, task.score(search.bracket.plan.sites), p)
+        except OverBudgetError:
+            clock.stopped_by = Reason.MEMORY
+            raise clock.gave_up("reaches every place", or_else=search.count) from None
+        with clock.anytime():
             search.run()
         rows = np.flatnonzero((stranding.assignment.cost == np.inf) & (task.weights > 0))
-        raise UnservableError(rows, (int(search.bracket.bound.value), search.count))
+        least = int(search.bracket.bound.value)
+        needed = f"{format_count(least, 'new centre')} {'is' if least == 1 else 'are'} needed"
+        raise UnmetRuleError(
+            "So few centres cannot reach all the demand; one attempt left out ",
+            DemandRows(rows),
+            f". At least {needed}." if least < search.count else f". {needed}.",
+            remedy=("Use ", Argument("p", search.count), ", or check the links between places."),
+        )
 
 
 def cover_all(task: Task, radius: float, clock: Clock, seed: int) -> Answer:

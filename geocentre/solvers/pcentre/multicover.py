@@ -6,7 +6,7 @@ rules are further rows and needs.
 
 import numpy as np
 
-from geocentre.solvers.core.bisection import Bisection, Effort
+from geocentre.solvers.core.bisection import FIRST_STRIDE, JUST_BELOW, Bisection, Effort
 from geocentre.solvers.core.choice import Choice
 from geocentre.solvers.core.clock import Clock
 from geocentre.solvers.core.task import Bound, Bracket
@@ -14,6 +14,9 @@ from geocentre.solvers.models.maxcover.problem import MaxCover
 from geocentre.solvers.models.maxcover.search import CoverSearch
 from geocentre.solvers.pcentre.mandatory_rows import MandatoryRows, Needs, keeping_max_cost
 from geocentre.space import ROUNDING, Floats, Ints, worst_row
+
+# Failed rows drawn at random, beside the worst of each centre: a few, and more with many centres.
+FEWEST_DRAWN, CENTRES_FOR_A_DRAW = 2, 4
 
 
 class MulticoverSearch:
@@ -31,11 +34,21 @@ class MulticoverSearch:
     def score(self, costs: Floats) -> float:
         return worst_row(self._choice.task.weights, costs)[1]
 
-    def run(self, stride: float = 0.3) -> None:
+    def run(self, known: float = 0.0) -> None:
+        """Go on until the plan is proven, or meets a bound that is `known` from elsewhere.
+
+        That bound steers no trial, since it may depend on how far another thread had got.
+        """
+
+        def attempt(value: float, effort: Effort) -> tuple[float, float]:
+            objective = self.bracket.plan.objective
+            is_best = known >= objective * JUST_BELOW
+            return (objective, objective) if is_best else self.attempt(value, effort)
+
         self._clock.figures = self.bracket.figures
         objective, bound = self.bracket.figures()
         if bound < objective:
-            Bisection(self.attempt, bound, objective, stride).run(Effort.UNTIL_PROVEN)
+            Bisection(attempt, bound, objective, FIRST_STRIDE).run(Effort.UNTIL_PROVEN)
 
     def attempt(self, value: float, effort: Effort) -> tuple[float, float]:
         bracket = self.bracket
@@ -58,7 +71,7 @@ class MulticoverSearch:
         return bracket.bound.value, bracket.plan.objective
 
     def _add_failed(self, value: float) -> bool:
-        extra = 2 + self._choice.budget.total // 4
+        extra = FEWEST_DRAWN + self._choice.budget.total // CENTRES_FOR_A_DRAW
         limits = (self._judged, value), (self._limited, self._choice.max_cost)
         added = [rows.add_failed(self._latest, most, self._random, extra) for rows, most in limits]
         return any(added)

@@ -20,7 +20,7 @@ from geocentre.solvers.core.stages import StagedSearch
 from geocentre.solvers.core.task import Bracket, Plan, Task
 from geocentre.solvers.models.setcover.programmes import CountBound
 from geocentre.solvers.paper.greedy import Heuristic
-from geocentre.solvers.pcentre.exact import ExactSearch
+from geocentre.solvers.pcentre.exact import ExactSearch, IsWanted
 from geocentre.solvers.pcentre.row_generation import ActiveRows
 from geocentre.space import Floats, Int32s, Ints, OverBudgetError
 
@@ -33,11 +33,18 @@ class CentreSearch(StagedSearch):
     """The exact search from the `active` rows: among all the sites, or else among leaders."""
 
     def __init__(
-        self, active: ActiveRows, p: int, bracket: Bracket, clock: Clock, seed: int
+        self,
+        active: ActiveRows,
+        p: int,
+        bracket: Bracket,
+        clock: Clock,
+        seed: int,
+        is_wanted: IsWanted,
     ) -> None:
         super().__init__(Choice(active.task, p), bracket, clock, seed)
         self._active, self._task, self._seed = active, active.task, seed
-        self._exact = ExactSearch(active, p, bracket, clock, seed)
+        self._exact = ExactSearch(active, p, bracket, clock, seed, is_wanted)
+        self._is_wanted = is_wanted
         self._spread: Ints | None = None
 
     @property
@@ -64,7 +71,9 @@ class CentreSearch(StagedSearch):
         task, p, clock = self._task, self.choice.p, self.clock
         self._active = ActiveRows(task, LeadersReach(task, clock, sample), self._active.rows)
         groups = GroupsReach(task, sample)
-        self._exact = ThinnedSearch(self._active, p, self.bracket, clock, self._seed, groups)
+        self._exact = ThinnedSearch(
+            self._active, p, self.bracket, clock, self._seed, self._is_wanted, groups
+        )
         self._exact.run()
 
     def bound_by_groups(self) -> bool:
@@ -86,9 +95,16 @@ class ThinnedSearch(ExactSearch):
     """A search among leaders. Its failures prove nothing, so bounds come from the `groups`."""
 
     def __init__(
-        self, active: ActiveRows, p: int, bracket: Bracket, clock: Clock, seed: int, groups: Reach
+        self,
+        active: ActiveRows,
+        p: int,
+        bracket: Bracket,
+        clock: Clock,
+        seed: int,
+        is_wanted: IsWanted,
+        groups: Reach,
     ) -> None:
-        super().__init__(active, p, bracket, clock, seed)
+        super().__init__(active, p, bracket, clock, seed, is_wanted)
         self._groups, self._in_use = groups, threading.Lock()
 
     def lp_work(self) -> Callable[[Monitor], None]:

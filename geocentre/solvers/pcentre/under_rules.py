@@ -5,8 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from geocentre.solvers.core.choice import Choice
-from geocentre.solvers.core.clock import FINISHING_SHARE, Clock
-from geocentre.solvers.core.rules import Rules, UnmetRuleError
+from geocentre.solvers.core.clock import FINISHING_SHARE, Clock, Reason
+from geocentre.solvers.core.refusals import (
+    NoPlanError,
+)
+from geocentre.solvers.core.rules import Rules
 from geocentre.solvers.core.task import ANY_DISTANCE, Answer, Bound, Plan
 from geocentre.solvers.paper.bounds import heuristic_bound
 from geocentre.solvers.paper.greedy import Heuristic
@@ -24,22 +27,12 @@ def least_worst(choice: Choice, clock: Clock, seed: int, previous: Plan | None =
     bracket = search.bracket
     if previous:
         bracket.offer(choice.plan(choice.taken_by(previous), search.score))
-    # The best plan without the rules bounds the best with them, and often keeps `max_cost` anyway.
-    free = replace(task, rules=Rules())
-    if choice.p and not rules.close and not rules.backup:
-        with clock.part(0.4) as part:
-            (best,) = methods.place_centres(free, [choice.p], "exact", part, seed)
-        bracket.offer(choice.plan(best.plan.sites, search.score))
-        bracket.prove(best.bound or Bound(0.0))
-    elif (objective := (heuristic := Heuristic(free)).grow_to(choice.p).objective) < np.inf:
-        bracket.prove(heuristic_bound(free, heuristic.chosen_rows, choice.p, objective))
+    free_bound = _without_rules(choice, search, clock, seed)
     with clock.anytime(hold_back=FINISHING_SHARE):
-        search.run()
+        search.run(free_bound.value)
+    bracket.prove(free_bound)
     if bracket.bound.value >= ANY_DISTANCE:
-        raise UnmetRuleError(
-            f"backup={rules.backup} cannot be met: no choice of the allowed sites reaches every "
-            f"place from {rules.backup + 1} centres. Raise p, add candidates, or lower backup."
-        )
+        raise NoPlanError
     if bracket.plan.objective == np.inf:
         raise clock.gave_up(f"reaches every place from {rules.backup + 1} centres")
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -48,3 +41,25 @@ def least_worst(choice: Choice, clock: Clock, seed: int, previous: Plan | None =
         choice, filled(choice, bracket.plan, search.score), search.score, limits, clock
     )
     return Answer(plan, bracket.bound, stopped_by=clock.stopped_by)
+
+
+def _without_rules(choice: Choice, search: MulticoverSearch, clock: Clock, seed: int) -> Bound:
+    """The best plan without the rules bounds the best with them, and often keeps `max_cost`."""
+    rules, free = choice.task.rules, replace(choice.task, rules=Rules())
+    if not choice.p or rules.close or rules.backup:
+        heuristic = Heuristic(free)
+        objective = heuristic.grow_to(choice.p).objective
+        if objective == np.inf:
+            return Bound(0.0)
+        return heuristic_bound(free, heuristic.chosen_rows, choice.p, objective)
+
+    def keeps_rules(plan: Plan) -> bool:
+        search.bracket.offer(ruled := choice.plan(plan.sites, search.score))
+        return ruled.objective < np.inf
+
+    with clock.part(1) as own:  # Should it stop at the memory budget, this search need not.
+        (best,) = methods.place_centres(free, [choice.p], "exact", own, seed, keeps_rules)
+    if own.stopped_by is Reason.TIME:
+        clock.stopped_by = Reason.TIME
+    keeps_rules(best.plan)
+    return best.bound or Bound(0.0)
