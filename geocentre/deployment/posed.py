@@ -21,7 +21,6 @@ from geocentre.problem.workload import GivenCalls, Workload, read_vehicles
 from geocentre.solution.assembly import assemble
 from geocentre.solution.service import Costs
 from geocentre.solution.simulation import Simulation
-from geocentre.solvers.core.clock import Reason
 from geocentre.solvers.core.task import NO_ROWS, Answer, Plan
 from geocentre.space import Ints
 from geocentre.units import format_count
@@ -118,9 +117,7 @@ class FleetStudy:
                 ),
             ) from None
 
-    def result(
-        self, added: Sequence[int], run: Simulated, aim: str = "", stopped_by: Reason | None = None
-    ) -> Simulation:
+    def result(self, added: Sequence[int], run: Simulated, aim: str = "") -> Simulation:
         """The result of a `run`, for a search with this `aim` or else for the fleet as given."""
         problem, task = self.problem, self.problem.task
         sites, existing = stations(task, self.fixed, added)[0], task.space.sites.existing
@@ -129,9 +126,8 @@ class FleetStudy:
         if (unreachable := plan.assignment.cost == np.inf).any():
             rows = problem.layers.demand.rows(unreachable)
             warn("No vehicle reaches ", rows, ", whose calls count as late.")
-        answer = Answer(plan, None, stopped_by=stopped_by)
         question, method = FleetQuestion(problem.terms, aim), "deploy" if aim else "simulate"
-        outcome = assemble(problem, question, answer, method)._outcome
+        outcome = assemble(problem, question, Answer(plan, None), method)._outcome
         objective = run.mean
         if problem.standard:
             objective = problem.terms.total_weight * (1 - run.share(problem.standard.within))

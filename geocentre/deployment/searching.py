@@ -70,7 +70,13 @@ def deployed(study: FleetStudy, n: int | None, share: float | None, clock: Clock
             )
         run = _for_share(study, search, share, goal, clock)
         aim = f"the fewest new vehicles that bring {goal}"
-    return study.result(search.added, run, aim, clock.stopped_by)
+    if clock.stopped_by:
+        caveat(
+            f"The search ended early, because {clock.stopped_by.value}, so a better fleet may well "
+            "exist.",
+            remedy=("Raise ", Argument("time_limit"), "."),
+        )
+    return study.result(search.added, run, aim)
 
 
 def _of_size(study: FleetStudy, search: Search, n: int, clock: Clock) -> Simulated:

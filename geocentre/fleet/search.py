@@ -14,7 +14,7 @@ import numpy as np
 from geocentre.fleet.calls import Calls
 from geocentre.fleet.load import Load, vehicles_short
 from geocentre.fleet.replay import Fleet, replay
-from geocentre.solvers.core.clock import Clock
+from geocentre.solvers.core.clock import Clock, Reason
 from geocentre.solvers.core.task import Task
 from geocentre.space import ROUNDING, Bools, Floats, Ints
 
@@ -198,6 +198,7 @@ class Search:
             rows = np.flatnonzero(step < len(steps))
             reach.append((rows * len(steps) + step[rows]).astype(np.int32))
             if len(reach) > sites.n_existing and self._clock.remaining() < self._clock.limit / 2:
+                self._clock.stopped_by = self._clock.stopped_by or Reason.TIME
                 break  # On a very large network, half the time is left for the moves.
         starts, kinds = np.cumsum([0, *map(len, reach)]), np.concatenate(reach)
         shape = len(reach), len(self._rows) * len(steps)

@@ -102,10 +102,7 @@ def model(outcome: Outcome, run: Simulated) -> Iterator[Line]:
 def quality(outcome: Outcome) -> str:
     if outcome.claim.method != "deploy":
         return "the vehicles are simulated as given"
-    stopped = outcome.claim.stopped_because
-    return "best found, and scored on calls that the search did not see" + f"; {stopped}" * bool(
-        stopped
-    )
+    return "best found, and scored on calls that the search did not see"
 
 
 def busier(outcome: Outcome, run: Simulated) -> str:
