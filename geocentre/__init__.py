@@ -4,6 +4,7 @@ from geocentre.calibration.metric import Calibration, calibrate
 from geocentre.deployment.questions import deploy, simulate
 from geocentre.errors import GeocentreWarning, InfeasibleError, InputError
 from geocentre.goals.mean import Mean
+from geocentre.goals.on_time import OnTime
 from geocentre.goals.percentile import Percentile
 from geocentre.goals.within import Within
 from geocentre.goals.worst import Worst
@@ -33,6 +34,7 @@ __all__ = [
     "InfeasibleError",
     "InputError",
     "Mean",
+    "OnTime",
     "Percentile",
     "RoadNetwork",
     "Simulation",

@@ -88,8 +88,9 @@ DEMAND = [
 GOAL = [
     flag(
         "--goal GOAL",
-        "What to make least: worst (the default), mean, percentile:90, or within:4min for the "
-        "weight left outside that cost.",
+        "What to make least: worst (the default), mean, percentile:90, within:4min for the "
+        "weight left outside that cost, or with --responses on-time:4min for the weight expected "
+        "to be late.",
         values.goal,
     )
 ]

@@ -4,6 +4,7 @@ import math
 import re
 
 from geocentre.goals.mean import Mean
+from geocentre.goals.on_time import OnTime
 from geocentre.goals.percentile import Percentile
 from geocentre.goals.question import Goal
 from geocentre.goals.within import Within
@@ -69,7 +70,7 @@ def costs(text: str) -> list[float | str]:
 
 
 def goal(text: str) -> Goal:
-    """Read worst, mean, percentile:Q or within:COST."""
+    """Read worst, mean, percentile:Q, within:COST or on-time:COST."""
     name, _, value = text.strip().partition(":")
     match name.casefold(), number_or_text(value.removesuffix("%")):
         case "worst", "":
@@ -80,7 +81,11 @@ def goal(text: str) -> Goal:
             return Percentile(q)
         case "within", _ if value:
             return Within(cost(value))
-    raise ValueError(f"{text!r} is none of worst, mean, percentile:90 and within:4min.")
+        case "on-time" | "on_time" | "ontime", _ if value:
+            return OnTime(cost(value))
+    raise ValueError(
+        f"{text!r} is none of worst, mean, percentile:90, within:4min and on-time:4min."
+    )
 
 
 def speed(text: str) -> float | dict[str, float]:

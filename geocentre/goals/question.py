@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from geocentre.errors import InputError
 from geocentre.messages import Argument, Text
+from geocentre.metrics.fit import Scatter
 from geocentre.solvers.core.choice import Choice
 from geocentre.solvers.core.clock import Clock
 from geocentre.solvers.core.refusals import NoPlanError, UnmetRuleError
@@ -40,6 +41,8 @@ class Terms(NamedTuple):
     """What one row of the demand is."""
     trip: str = "trip"
     """What a cost is the cost of: with a turnout time, or fitted to records, a response."""
+    scatter: Scatter | None = None
+    """How real times vary about the costs, if those are calibrated."""
 
     def standard(self, cost: object, name: str) -> Standard:
         """Read the argument `name` as a cost."""
@@ -67,7 +70,7 @@ class Mark(NamedTuple):
 
 
 class Goal(ABC):
-    """What `solve` and `sweep` make least: `Worst`, `Percentile`, `Within` or `Mean`."""
+    """What `solve` and `sweep` make least: `Worst`, `Percentile`, `Within`, `Mean` or `OnTime`."""
 
     @abstractmethod
     def _ask(self, terms: Terms) -> "Question":
@@ -158,6 +161,11 @@ class Question(ABC):
     def standard(self) -> Standard | None:
         """The standard that the question implies."""
         return None
+
+    @property
+    def within(self) -> str:
+        """How it says that some weight meets that standard."""
+        return "within"
 
     @property
     def counted_within(self) -> float:

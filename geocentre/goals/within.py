@@ -47,7 +47,7 @@ class Within(Goal):
 
 @dataclass(frozen=True)
 class WithinQuestion(Question):
-    asked: Within
+    asked: Goal
     limit: Standard
 
     def search_for(self, choice: Choice, run: Run, previous: Plan | None) -> Answer:
@@ -70,7 +70,7 @@ class WithinQuestion(Question):
 
     @property
     def aim(self) -> str:
-        return f"the most {self.terms.whom} within {self._cost}"
+        return f"the most {self.terms.whom} {self.within} {self._cost}"
 
     @property
     def objective_name(self) -> str:

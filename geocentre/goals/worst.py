@@ -39,7 +39,7 @@ class WorstQuestion(Question):
                 " promises a factor of 2 only in a true metric with centres at demand rows: not "
                 "with one-way costs, ",
                 Argument("offroad"),
-                ", a candidate layer, junctions or a table of costs",
+                ", a candidate layer, junctions, a calibration or a table of costs",
                 Either(python=", nor with a CostFunction without is_metric"),
                 ".",
                 remedy=(

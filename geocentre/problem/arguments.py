@@ -63,7 +63,8 @@ def check_goal(goal: object) -> Goal:
         return Worst()
     if not isinstance(goal, Goal):
         raise InputError(
-            f"goal must be Worst(), Percentile(q), Within(cost) or Mean(), not {goal!r}."
+            "goal must be Worst(), Percentile(q), Within(cost), Mean() or OnTime(cost), "
+            f"not {goal!r}."
         )
     return goal
 

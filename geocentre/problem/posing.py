@@ -65,6 +65,7 @@ def pose(brief: Brief) -> Problem:
     task = Task(binding.space, weights, rules=brief.rules.read(layers, binding))
     rounding, is_plain = with_rounding(task, 1.0), bool(((weights == 0) | (weights == 1)).all())
     terms = Terms(binding.unit, weight_name, float(weights.sum()), rounding, is_plain)
+    terms = terms._replace(scatter=binding.fit.scatter if binding.fit else None)
     standard = None if brief.standard is None else terms.standard(brief.standard, "standard")
     return Problem(layers, binding, task, terms, standard, brief.alternatives)
 
@@ -76,6 +77,6 @@ def check_metric(metric: object) -> Metric:
         given = repr(metric) if isinstance(metric, str | type) else f"a {type(metric).__name__}"
         raise InputError(
             "metric must be GreatCircle(), Geodesic(), Euclidean(), RoadNetwork(graph), "
-            f"CostMatrix(table) or CostFunction(function), not {given}."
+            f"CostMatrix(table), CostFunction(function) or one from calibrate, not {given}."
         )
     return metric

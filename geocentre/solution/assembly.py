@@ -78,7 +78,7 @@ def assemble(problem: Problem, question: Question, answer: Answer, method: str) 
         assumptions=tuple(Line(*pair) for pair in binding.assumptions),
         doubtful=binding.doubtful,
         fit=binding.fit,
-        forecast=binding.fit and ScatterForecast(binding.fit, rows),
+        forecast=ScatterForecast(binding.fit, rows) if binding.fit else None,
     )
     if problem.has_alternatives:
         variations = Variations(problem, question, plan, partial(_site_row, problem, existing))

@@ -63,7 +63,7 @@ class Sweep(Mappable):
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the objective and its bound against p with Matplotlib, on `ax` or a new figure.
 
-        Under `Within`, both are drawn as the share inside.
+        Under `Within` and `OnTime`, both are drawn as the share inside.
         """
         from geocentre.maps.figures import charts
 
@@ -74,7 +74,8 @@ class Sweep(Mappable):
         notes = [*(f"{label}: {text}." for label, text in rules.asked(first)), longest]
         notes += facts(self._caveats)
         if question.standard:  # The objective is then the weight that misses it.
-            name = f"Share of {terms.whom} within {format_cost(question.standard.cost, terms.unit)}"
+            limit = format_cost(question.standard.cost, terms.unit)
+            name = f"Share of {terms.whom} {question.within} {limit}"
             return charts.plot_shares(1 - bounded / terms.total_weight, name, notes, ax)
         return charts.plot_sweep(
             bounded, question.objective_name, question.objective_unit, notes, ax

@@ -58,6 +58,13 @@ def test_a_study_is_fitted_against_the_sites_that_answered_and_not_those_propose
     assert "Private Road" not in report
 
 
+def test_the_goal_on_time_finds_the_plan_that_python_does(log):
+    found = figures(f"solve {STUDY} -p 1 --existing stations.gpkg --goal on-time:4min")
+    study = {"existing": stations(), "metric": fitted(log, site=None), "goal": gc.OnTime(240)}
+    plan = gc.solve(gc.read_layer("places.gpkg"), 1, **study)
+    assert (found["objective"], found["optimal"]) == (pytest.approx(plan.objective), True)
+
+
 def test_a_table_of_costs_is_fitted_to_records_that_share_its_ids():
     rows = [(zone, "A", zone) for zone in range(1, 9)]
     pd.DataFrame(rows, columns=["to", "from", "km"]).to_csv("od.csv", index=False)
@@ -74,6 +81,7 @@ def test_a_table_of_costs_is_fitted_to_records_that_share_its_ids():
     [
         ("solve places.gpkg -p 1 --observed seconds", "Add --responses"),
         ("solve places.gpkg -p 1 --responses log.csv", "needs --observed"),
+        ("solve places.gpkg -p 1 --goal on-time:4min", "Add --responses and --observed"),
         (f"solve {STUDY} -p 1", "--answered-from"),
         (f"calibrate {LOG} secs --sites stations.gpkg", "--observed names. Did you mean"),
     ],

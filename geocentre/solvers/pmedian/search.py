@@ -36,9 +36,15 @@ ROUNDS_FOR_A_SAMPLE, NEAR_ENOUGH = 6, 0.98  # Its prices need only point to good
 LEVELS, PERCENT_ASKED_ABOUT, MEANS_ASKED_ABOUT = 17, 97, 2
 
 
-def least_mean(choice: Choice, clock: Clock, seed: int, previous: Plan | None = None) -> Answer:
-    """The plan of the least weighted mean cost, no worse than `previous`. It ignores capacities."""
-    incumbent = Incumbent(choice, clock, seed, first_options(choice, clock, seed))
+def least_mean(
+    choice: Choice, clock: Clock, seed: int, previous: Plan | None = None, start: Ints | None = None
+) -> Answer:
+    """The plan of the least weighted mean cost, no worse than `previous`. It ignores capacities.
+
+    Any options to `start` from must keep the rules, and reach every row.
+    """
+    start = first_options(choice, clock, seed) if start is None else start
+    incumbent = Incumbent(choice, clock, seed, start)
     if previous:
         incumbent.offer(choice.taken_by(previous))
     clock.figures = incumbent.bracket.figures
