@@ -50,7 +50,7 @@ def find_places(lines: np.ndarray, table: pd.DataFrame, crs: CRS) -> Vertices:
 
 
 def part_motorways(vertices: Vertices, classes: np.ndarray, crs: CRS, name: str) -> Vertices:
-    """Where a motorway and a street both carry on, and there is no ramp, one passes over.
+    """Where a motorway and another road both carry on, and there is no ramp, one passes over.
 
     That is for layers such as TIGER's, which have a vertex at every crossing. In one that mostly
     draws an overpass without, a shared vertex means a junction.
@@ -60,14 +60,19 @@ def part_motorways(vertices: Vertices, classes: np.ndarray, crs: CRS, name: str)
     may_be_ramp = pd.Series(classes).str.fullmatch("|.*_link|road|services|rest_area")
     decks = np.where(may_be_ramp, np.nan, is_motorway)[vertices.line]
     parted = separate(vertices, decks, gap=0.5, sure=False)
-    if not (count := len(pd.unique(parted.place)) - len(pd.unique(vertices.place))):
+    # Then motorways from one another, each that runs through a crossroads on a deck of its own.
+    runs_through = (
+        (decks == 1) & ~line_ends(vertices.line) & (parted.neighbours()[parted.place] > 3)
+    )
+    parted = separate(parted, decks + runs_through * (vertices.line + 1), gap=0.5, sure=False)
+    if not (count := int((pd.Series(parted.place).groupby(vertices.place).nunique() > 1).sum())):
         return vertices
     pieces = cut(vertices, crs, name)
     lines, is_over = pieces.lines(), is_motorway[pieces.line]
     if shapely.STRtree(lines[~is_over]).query(lines[is_over], "crosses").shape[1] >= count:
         return vertices
     caveat(
-        f"Streets are taken to pass over or under a motorway at {format_count(count, 'point')}.",
+        f"Roads are taken to pass over or under a motorway at {format_count(count, 'point')}.",
         remedy=("Where traffic can turn there, draw a ramp in ", FileName(name), "."),
     )
     return parted
