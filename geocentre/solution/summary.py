@@ -91,7 +91,7 @@ def figures_of(outcome: Outcome, service: Service) -> dict[str, Written]:
     free = "if always free" * bool(outcome.simulated)
     figures[average_label(outcome)] = cost(service.mean_reached, f"{where} {free}".strip())
     figures["90% within"] = cost(service.p90, free)
-    figures[longest_label(outcome)] = cost(service.longest_reached, where)
+    figures[longest_label(outcome)] = cost(service.longest_reached, f"{where} {free}".strip())
     if outcome.backup_name:
         figures[f"Longest {outcome.backup_name}"] = cost(service.longest_judged)
     if service.n_unreachable:

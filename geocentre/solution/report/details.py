@@ -93,7 +93,7 @@ def _ward_cell(option: Option, part: Portion, material: Material) -> Cell:
         warnings.append(f"{figures[UNREACHABLE]} unreachable")
     if (share := material.share_of(service)) is None:
         return Cell(average.text, [average.note, longest], None, warnings)
-    notes = [f"average {average}", longest] if service.mean_reached < math.inf else []
+    notes = [f"average {average.text}", longest, average.note] * (service.mean_reached < math.inf)
     return Cell(format_share(share), notes, share, warnings)
 
 

@@ -3,7 +3,9 @@
 
 // Two rows of maps and the section's heading fill a page, so that none is left half empty.
 const TALLEST_ROW = 470;
-const LAST_PAGE = 590;
+// A4 within the report's margins, and the scales that its later sections may take, the best first.
+const SHEET = { width: 703, height: 1020 };
+const SCALES = [1, 0.96, 0.92, 1.04, 1.08, 0.88, 1.12, 1.16];
 
 class Dock {
   constructor(study) {
@@ -20,7 +22,7 @@ class Dock {
     if (L.Browser.mobile) study.map.dragging.disable();
     addEventListener("beforeprint", () => {
       this.prepareToPrint();
-      keepTheEndTogether();
+      fillTheLastPage();
     });
   }
 
@@ -98,19 +100,21 @@ class Dock {
   }
 }
 
-/** Allow no page break in the last half page of the report, so that its last page is no stub. */
-function keepTheEndTogether() {
-  const main = document.querySelector("main");
-  // The page is not yet laid out for paper, so the rules for that are borrowed for a moment.
+/** Scale the later sections a little, if that saves the last page from being mostly empty. */
+function fillTheLastPage() {
+  const { style } = document.querySelector("main");
+  // Nothing is laid out for paper yet, so its rules are borrowed, and columns stand in for pages.
   const media = [...document.styleSheets[0].cssRules].flatMap((rule) => rule.media ?? []);
   const texts = media.map(({ mediaText }) => mediaText);
   media.forEach((each) => (each.mediaText = each.mediaText === "print" ? "all" : "not all"));
-  main.style.width = `${PAPER.width}px`;
-  const start = main.getBoundingClientRect().bottom - LAST_PAGE;
-  const parts = [...main.querySelectorAll("section, .option, tbody tr, figure, .caveat, li")];
-  const tops = parts.map((part) => part.getBoundingClientRect().top);
-  const first = Math.min(...tops.filter((top) => top >= start));
-  parts.forEach((part, i) => (part.style.breakBefore = tops[i] > first ? "avoid" : ""));
-  main.style.width = "";
+  const scale = SCALES.find((each) => {
+    const { width, height } = SHEET;
+    style.cssText = `width: ${width}px; height: ${height}px; columns: ${width}px; column-fill: auto`;
+    style.setProperty("--scale", each);
+    const box = (selector) => document.querySelector(selector).getBoundingClientRect();
+    const filled = (box("footer").bottom - box("main").top) / height;
+    return filled > 0.65 && filled < 0.98;
+  });
+  style.cssText = `--scale: ${scale ?? 1}`;
   media.forEach((each, i) => (each.mediaText = texts[i]));
 }
