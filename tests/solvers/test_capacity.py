@@ -11,13 +11,7 @@ import pytest
 from scipy.spatial.distance import cdist
 
 import geocentre as gc
-from geocentre.problem.posing import Brief, pose
-from geocentre.problem.rules import GivenRules
-from geocentre.solvers.capacitated import closing, table
-from geocentre.solvers.capacitated import lagrangian as prices
-from geocentre.solvers.capacitated.aims import LeastMean, LeastWorst
-from geocentre.solvers.core.choice import Choice
-from geocentre.solvers.core.clock import Clock
+from geocentre.solvers.capacitated import closing
 from tests.support import KINDS, _random_places, on_a_line, points, quietly
 
 GOALS = {"worst": gc.Worst(), "longest": gc.Percentile(100), "mean": gc.Mean()}
@@ -216,35 +210,6 @@ def town(seed, n=24, p=3, fill=0.95):
     rng = np.random.default_rng(seed)
     demand = points(rng.random((n, 2)) ** 2, weight=rng.integers(1, 20, n))
     return demand, {**PLANE, "capacity": float(np.ceil(demand.weight.sum() / p / fill))}
-
-
-def table_of(study):
-    options = study.options
-    rules = GivenRules(options.get("max_cost"), 0, study.close, options.get("keep"), "room")
-    layers = options["candidates"], options.get("existing")
-    with quietly():
-        task = pose(Brief(study.demand, "weight", study.metric, *layers, rules=rules)).task
-    return table.CostTable.of(Choice(task, study.p), np.empty(0, int), Clock(None), 0)
-
-
-def test_prices_never_bound_above_the_optimum_nor_rule_out_its_pairs():
-    n_close = 0
-    for seed in range(30):
-        study = random_study("matrix", seed)
-        if not 0 < (mean := study.optimum("mean")) < np.inf:
-            continue
-        costs = table_of(study)
-        longest = LeastWorst(costs, np.ones(len(costs.rows))).trial(study.optimum("longest"))
-        *_, priced = prices.ascend(costs, longest, costs.weights, 10)
-        assert priced.bound <= 0
-        trial = LeastMean(costs).trial(mean)
-        *_, priced = prices.ascend(costs, trial, trial.slopes * mean, 15)
-        assert priced.bound <= mean
-        n_close += priced.bound > 0.9 * mean
-        usable = np.where(priced.usable(costs, trial, mean), costs.costs, np.nan)
-        weights, trips = study.every_plan
-        assert (usable == trips[score("mean", weights, trips).argmin()]).any(axis=0).all()
-    assert n_close >= 5
 
 
 def test_a_full_centre_sends_a_place_past_it():

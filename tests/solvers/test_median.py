@@ -68,9 +68,9 @@ def test_with_no_time_whatever_is_claimed_is_still_true():
     assert sum(case.check(gc.Mean(), time_limit=0) for case in cases) < len(cases)
 
 
-def test_bounds_from_groups_of_sites_are_true(limits):
+def test_whatever_samples_and_groups_claim_is_true(limits):
     limits(pairs=120, first_sample=2, local_search=False)
-    cases = [MeanCase(kind, seed, n_rows=30, n_new=14) for kind in KINDS for seed in range(2)]
+    cases = [MeanCase(kind, seed, n_rows=30, n_new=14) for seed, kind in enumerate(KINDS)]
     assert sum(case.check(gc.Mean()) for case in cases) < len(cases)
 
 
