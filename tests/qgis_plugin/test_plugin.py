@@ -34,7 +34,7 @@ def test_the_plugin_gives_the_librarys_answers_in_qgis(folder, sample):
     (row,) = pd.read_csv(seen["layer_removed_meanwhile"]["TABLE"]).itertuples()
     assert (row.radius, row.goal) == (pytest.approx(2000, 0.01), "Best for the worst-served place")
     check_no_input_is_overwritten(seen["overwriting"], folder)
-    check_released_ids_stay(seen["released_ids"])
+    check_released_ids_stay(seen["released_ids"], seen["marked_required"])
     check_cover(seen["cover"], demand)
     check_comparison(seen["compare"], demand, stations, sample)
     check_a_fleet(seen["deploy"])
@@ -112,11 +112,13 @@ def check_no_input_is_overwritten(seen, folder):
     assert set(after[:, 0]) == {*before[:, 0], "plan"}
 
 
-def check_released_ids_stay(seen):
+def check_released_ids_stay(seen, marked_required):
     promised = json.loads((FILES / "promises.json").read_text())["plugin"]
     assert list(broken(promised, seen)) == []
     then, now = ({key: each[key]["parameters"] for key in each} for each in (promised, seen))
     assert list(newly_required(then, now)) == []
+    for algorithm, released in then.items():
+        assert {"DEMAND"} <= set(marked_required[algorithm]) <= released.keys()
 
 
 def check_cover(seen, demand):

@@ -193,6 +193,7 @@ RECORDS = [
             "--observed-unit",
             "Unit of the recorded time",
             "Where it is a bare number.",
+            default=None,  # Optional, or QGIS would call a model that was saved without it invalid.
             choices={"": "Seconds", "min": "Minutes", "h": "Hours"},
         ),
         AnsweredBy(

@@ -166,6 +166,17 @@ def released_ids():
     return ids(core.QgsApplication.processingRegistry().providerById("geocentre"))
 
 
+def marked_required():
+    """A saved model is invalid if it lacks one of these, even one with a default."""
+    provider = core.QgsApplication.processingRegistry().providerById("geocentre")
+    return {
+        each.id(): [
+            one.name() for one in each.parameterDefinitions() if not one.flags() & one.FlagOptional
+        ]
+        for each in provider.algorithms()
+    }
+
+
 def flags():
     classes = sys.modules[f"{PLUGIN}.algorithms"].STUDIES
     return {
@@ -180,4 +191,5 @@ def leftovers():
 
 
 USES = [solve, goal_and_rule, evaluate, raster, extract, layer_removed_meanwhile, cover, compare]
-USES += [deploy, study_file, errors, overwriting, cancel, released_ids, flags, leftovers]
+USES += [deploy, study_file, errors, overwriting, cancel]
+USES += [released_ids, marked_required, flags, leftovers]
