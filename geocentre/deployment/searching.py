@@ -1,6 +1,7 @@
 """The search of `deploy`: its arguments, its calls, its start, and what it says when it fails."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from numbers import Integral
 from typing import Any
@@ -13,6 +14,7 @@ from geocentre.fleet.calls import Calls, Log, reshuffled
 from geocentre.fleet.search import FINE, ROUGH, Search
 from geocentre.fleet.simulated import SEARCHED, Simulated
 from geocentre.fleet.sizing import PATIENCE, StalledError, best_of_size, fewest_for
+from geocentre.fleet.start import start_of
 from geocentre.messages import Argument, Message, Text
 from geocentre.problem.arguments import check_standard
 from geocentre.problem.layers import has_rows
@@ -22,7 +24,7 @@ from geocentre.solution.assembly import explain
 from geocentre.solution.simulation import Simulation
 from geocentre.solvers.core.choice import Choice
 from geocentre.solvers.core.clock import Clock
-from geocentre.solvers.core.refusals import UnservableError
+from geocentre.solvers.core.refusals import NoPlanError, UnservableError
 from geocentre.units import check_cost, format_cost, format_count, format_share, format_workable
 
 SHORTEST_LOG = 100  # calls. Half of them are searched on.
@@ -85,18 +87,26 @@ def _of_size(study: FleetStudy, search: Search, n: int, clock: Clock) -> Simulat
         raise InputError("No site holds a vehicle.", remedy=("Raise ", Argument("n"), "."))
     is_limited = study.problem.task.rules.max_cost < np.inf
     reach = ("every place", (" within ", Argument("max_cost")) * is_limited)
-    best_of_size(search, [], n, clock)
+    remedy = "Raise ", Argument("n"), (" or ", Argument("max_cost")) * is_limited, "."
+    try:
+        best_of_size(search, start_of(search, n, clock, study.seed), n, clock)
+    except NoPlanError:
+        fact = f"{format_count(n, 'new vehicle')} cannot reach ", reach, "."
+        raise InfeasibleError(fact, remedy=remedy) from None
     if search.score(ROUGH).n_stranded:
-        raise _not_found(("reaches ", reach), ("Raise ", Argument("n"), "."))
+        raise _not_found(("reaches ", reach), remedy)
     return study.run(search.added)
 
 
 def _for_share(
     study: FleetStudy, search: Search, share: float, goal: str, clock: Clock
 ) -> Simulated:
-    check_size(math.ceil(search.vehicles_out))
+    check_size(always_out := math.ceil(search.vehicles_out))
+    start: list[int] = []
+    with suppress(NoPlanError):  # The search then adds what is needed.
+        start = start_of(search, max(always_out - int(study.fixed.sum()), 0), clock, study.seed)
     try:
-        fewest_for(search, [], share, clock)
+        fewest_for(search, start, share, clock)
     except StalledError as stalled:
         best = f"{stalled.n_added:,} more bring {format_share(1 - stalled.score.late)}"
         remedy = "Lower ", Argument("share"), ", or add candidates."

@@ -55,7 +55,7 @@ class Search:
     def __init__(
         self, task: Task, calls: Calls, limit: float, fixed: Ints, clock: Clock, seed: int
     ) -> None:
-        self._task, self._limit, self._fixed, self._clock = task, limit, fixed, clock
+        self.task, self._limit, self._fixed, self._clock = task, limit, fixed, clock
         self._rng = np.random.default_rng(seed)
         self._rows, self._calls = _from_few_places(calls, self._rng)
         self._load = Load.of(self._calls, len(self._rows), float(np.ptp(calls.received)))
@@ -69,6 +69,10 @@ class Search:
     def vehicles_out(self) -> float:
         """How many are on task at once, on average: the offered load, less the trips."""
         return float(self._load.rates @ self._load.on_task)
+
+    def rows_called(self, count: int) -> Ints:
+        """The row of each of the first `count` calls."""
+        return self._rows[self._calls.row[:count]]
 
     def score(self, stage: Stage) -> Score:
         score = self._score(self.added, stage)
@@ -104,7 +108,7 @@ class Search:
         return self.added[:at] + self.added[at + 1 :]
 
     def _fleet(self, added: Sequence[int]) -> tuple[Ints, Fleet]:
-        sites, vehicles = stations(self._task, self._fixed, added)
+        sites, vehicles = stations(self.task, self._fixed, added)
         costs = np.empty((len(self._rows), len(sites)))
         for column, site in enumerate(sites.tolist()):
             costs[:, column] = self._column(site)
@@ -119,12 +123,12 @@ class Search:
         )
         if rival is not None and score >= rival:
             return score
-        return Score(len(self._stranded(sites)), vehicles_short(fleet, self._load), *score[2:])
+        return Score(len(self.stranded(sites)), vehicles_short(fleet, self._load), *score[2:])
 
-    def _stranded(self, sites: Ints) -> Ints:
+    def stranded(self, sites: Ints) -> Ints:
         """The rows with no vehicle within `max_cost`, the farthest first."""
-        costs = self._task.space.nearest(sites).cost
-        rows = np.flatnonzero((costs > self._max_cost) & (self._task.weights > 0))
+        costs = self.task.space.nearest(sites).cost
+        rows = np.flatnonzero((costs > self._max_cost) & (self.task.weights > 0))
         return rows[np.argsort(-costs[rows], kind="stable")]
 
     def _promising(self, added: Sequence[int], stage: Stage) -> Iterator[int]:
@@ -139,7 +143,7 @@ class Search:
         wanted = wanted.reshape(len(self._rows), len(steps))
         pool, reach = self._pool
         is_open = np.ones(len(pool), bool)
-        if len(stranded := self._stranded(sites)):
+        if len(stranded := self.stranded(sites)):
             helpers = self._sites_reaching(int(stranded[0]))
             is_open = self._reaching_most(stranded, np.isin(pool, helpers))
             if not is_open.any():
@@ -169,7 +173,7 @@ class Search:
         return self._calls.row * len(self._steps) + np.maximum(step, 0)
 
     def _sites_reaching(self, row: int) -> Ints:
-        space, existing = self._task.space, self._task.space.sites.existing
+        space, existing = self.task.space, self.task.space.sites.existing
         empty = existing[self._fixed == 0].tolist()
         near = [site for site in empty if space.costs(site, np.array([row]))[0] <= self._max_cost]
         return np.array([*near, *space.sites_within(row, self._max_cost)[0]], np.int64)
@@ -186,10 +190,10 @@ class Search:
         """The sites to choose from, and the least step at which each reaches each place."""
         from scipy.sparse import csr_array
 
-        task, sites = self._task, self._task.space.sites
+        task, sites = self.task, self.task.space.sites
         candidates = np.arange(sites.n_candidates)
         if len(candidates) > MOST_SITES:
-            nearest = task.cheapest.centre[self._rows[self._calls.row]]
+            nearest = task.cheapest.centre[self.rows_called(FINE.calls)]
             order = np.concatenate([nearest[nearest >= 0], self._rng.permutation(candidates)])
             candidates = order[np.sort(np.unique(order, return_index=True)[1])[:MOST_SITES]]
         pool, reach, steps = np.concatenate([sites.existing, candidates]), [], self._steps

@@ -47,7 +47,7 @@ def test_it_doubles_up_and_gives_up_a_remote_place_unless_max_cost_holds_it_back
     assert fleet_of(gc.deploy(places, 2, **study)) == {0: 2}
     held = gc.deploy(places, 2, max_cost=10, **study)
     assert (held.radius <= 10, fleet_of(held)[0]) == (True, 1)
-    with pytest.raises(TimeoutError, match="reaches every place within max_cost"):
+    with pytest.raises(gc.InfeasibleError, match="cannot reach every place within max_cost"):
         gc.deploy(places, 1, max_cost=10, **study)
     with pytest.raises(
         gc.InfeasibleError, match=r"No allowed site.*demand row 3.*Raise it to 30 min"
