@@ -1,4 +1,4 @@
-"""Run the benchmarks, or the parts named, and write their tables into docs/benchmarks.md."""
+"""Run the benchmarks, or the parts named, and write each table into the page that marks it."""
 
 import argparse
 import re
@@ -20,7 +20,8 @@ from benchmarks import (
     tsplib,
 )
 
-PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
+HERE = Path(__file__).parent
+PAGES = HERE.parent / "docs" / "benchmarks.md", HERE / "README.md"
 PARTS = {
     "heuristic": heuristic.run,
     "exact": exact.run,
@@ -44,9 +45,10 @@ PARTS = {
 def write_into_page(part: str, lines: list[str]) -> None:
     opening, closing = f"<!-- {part} -->", f"<!-- end of {part} -->"
     section = "\n".join([opening, "", *lines, "", closing])
-    page = PAGE.read_text(encoding="utf-8")
-    page = re.sub(f"{opening}.*{closing}", lambda _: section, page, flags=re.DOTALL)
-    PAGE.write_text(page, encoding="utf-8")
+    for page in PAGES:
+        text = page.read_text(encoding="utf-8")
+        text = re.sub(f"{opening}.*{closing}", lambda _: section, text, flags=re.DOTALL)
+        page.write_text(text, encoding="utf-8")
 
 
 if __name__ == "__main__":

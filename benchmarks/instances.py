@@ -15,7 +15,7 @@ import geocentre as gc
 def reference(name: str) -> Path:
     folder = os.environ.get("GEOCENTRE_REFERENCE_DATA")
     if not folder:
-        raise SystemExit("Set GEOCENTRE_REFERENCE_DATA: docs/benchmarks.md says what it must hold.")
+        raise SystemExit("Set GEOCENTRE_REFERENCE_DATA: benchmarks/README.md says what it holds.")
     return Path(folder) / name
 
 
