@@ -74,14 +74,14 @@ def solve(
         mapped, but counts in no figure.
     metric
         How to measure cost: `GreatCircle` (the default), `Geodesic`, `Euclidean`, `RoadNetwork`,
-        `CostMatrix` or `CostFunction`.
+        `CostMatrix`, `CostFunction`, or a `Calibration` of one of them.
     candidates
         Where centres may go: at the demand rows (the default), at the rows of a layer, at a road
         network's ``"junctions"``, or ``"anywhere"`` on the plane, the sphere or the roads.
     existing
         A layer of sites that stay open. Layers may differ in CRS.
     goal
-        What to make least: `Worst` (the default), `Percentile`, `Within` or `Mean`.
+        What to make least: `Worst` (the default), `Percentile`, `Within`, `OnTime` or `Mean`.
     standard
         A cost to report against. It changes no plan. Like every cost, it is a number in the
         metric's unit, or text such as ``"4 min"``, ``"4:30"`` or ``"1.5 km"``.
@@ -101,7 +101,7 @@ def solve(
         Also work out `Solution.alternatives`: how much each centre would be missed, and where else
         each new one could go.
     method
-        ``"exact"`` proves the optimum. ``"greedy"`` is Dyer and Frieze's heuristic [1]_,
+        ``"exact"`` proves the optimum. ``"greedy"`` is Dyer and Frieze's heuristic,
         ``"refined"`` adds their improvements, and ``"threshold"`` is within a factor of 2.
     time_limit
         Seconds, or None. At the limit, or on Ctrl-C, the best answer so far comes back, with a
@@ -123,8 +123,8 @@ def solve(
 
     References
     ----------
-    .. [1] M. E. Dyer and A. M. Frieze (1985). A simple heuristic for the p-centre problem.
-       Operations Research Letters 3(6), 285-288.
+    M. E. Dyer and A. M. Frieze (1985). A simple heuristic for the p-centre problem.
+    Operations Research Letters 3(6), 285-288.
 
     Examples
     --------
