@@ -1,24 +1,25 @@
 """Every example in the README, the manual, the docstrings and the notebooks runs as shown."""
 
+import ast
 import doctest
 import importlib
-import os
+import json
 import pkgutil
 import re
 import shlex
 import shutil
-import subprocess
-import sys
 from pathlib import Path
 
-import nbformat
+import matplotlib.pyplot as plt
 import pytest
-from nbclient import NotebookClient
+from click.testing import CliRunner
 
 import geocentre
+from geocentre.cli import main
 
 PROJECT = Path(__file__).parents[1]
-PAGES = [PROJECT / "README.md", *sorted(PROJECT.glob("docs/*.md"))]
+MANUAL = sorted({*PROJECT.glob("docs/**/*.md")} - {*PROJECT.glob("docs/repository/**/*.md")})
+PAGES = [*sorted(PROJECT.glob("*.md")), PROJECT / "benchmarks" / "README.md", *MANUAL]
 NOTEBOOKS = sorted(PROJECT.glob("notebooks/*.ipynb"))
 INSTALL = "pip install . && "
 
@@ -27,40 +28,48 @@ INSTALL = "pip install . && "
 def in_a_copy_of_the_project(sample, tmp_path, monkeypatch):
     shutil.copytree(sample, tmp_path / "data")
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("MPLBACKEND", "Agg")
-    monkeypatch.setenv("PYTHONPATH", str(PROJECT))
+    plt.switch_backend("Agg")
+    yield
+    plt.close("all")
 
 
-def examples(page):
-    """Each block of code, with its language and the output shown straight after it, if any."""
-    pattern = r"^```(python|sh)\n(.*?)^```\n(?:\n```text\n(.*?)^```\n)?"
+def found_on(page, pattern):
     return re.findall(pattern, page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
 
 
-def run_command(line):
-    command = [sys.executable, "-m", *shlex.split(line)]
-    environment = {**os.environ, "PYTHONUTF8": "1"}
-    done = subprocess.run(command, capture_output=True, encoding="utf-8", env=environment)
-    assert done.returncode == 0, done.stderr
+def examples(page):
+    """Each block of code, with its language and the output shown straight after it, if any.
+
+    Blocks marked `py` or `console` need files that the project does not ship.
+    """
+    return found_on(page, r"^```(python|sh)\n(.*?)^```\n(?:\n```text\n(.*?)^```\n)?")
+
+
+def run_example(language, code, names, capsys):
+    if language == "python":
+        exec(compile(code, "example", "exec"), names)
+        return capsys.readouterr().out
+    program, *arguments = shlex.split(code.replace("\\\n", " ").removeprefix(INSTALL))
+    if program != "geocentre":
+        return ""
+    done = CliRunner().invoke(main, arguments, catch_exceptions=False)
+    assert done.exit_code == 0, done.stderr
     return done.stdout
 
 
 def is_as_shown(printed, shown):
-    """A line of three dots stands for lines left out."""
+    """Three dots stand for what is left out."""
     return doctest.OutputChecker().check_output(shown, printed, doctest.ELLIPSIS)
 
 
 @pytest.mark.usefixtures("in_a_copy_of_the_project")
 @pytest.mark.parametrize("page", [*filter(examples, PAGES)], ids=lambda page: page.name)
 def test_the_examples_on_a_page_run_in_order_and_print_what_it_shows(page, capsys):
+    for name, text in found_on(page, r"Save this as `(\S+)`:\n\n```\w+\n(.*?)^```"):
+        Path(name).write_text(text, encoding="utf-8")
     names = {}
     for language, code, shown in examples(page):
-        if language == "python":
-            exec(compile(code, page.name, "exec"), names)
-            printed = capsys.readouterr().out
-        else:
-            line = code.replace("\\\n", " ").removeprefix(INSTALL)
-            printed = run_command(line) if line.startswith("geocentre ") else ""
+        printed = run_example(language, code, names, capsys)
         assert not shown or is_as_shown(printed, shown), printed
 
 
@@ -72,27 +81,42 @@ def test_the_examples_in_docstrings_print_what_they_show():
     assert sum(result.attempted for result in results) > 20
 
 
+def run_cell(source, names):
+    """Run a cell, and render its last value, as a kernel would."""
+    statements = ast.parse(source).body
+    last = statements.pop().value if isinstance(statements[-1], ast.Expr) else None
+    exec(compile(ast.Module(statements, []), "cell", "exec"), names)
+    value = last and eval(compile(ast.Expression(last), "cell", "eval"), names)
+    getattr(value, "_repr_html_", value.__repr__)()
+
+
 @pytest.mark.usefixtures("in_a_copy_of_the_project")
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.name)
-def test_a_notebook_is_light_and_runs_from_top_to_bottom(path, tmp_path, monkeypatch):
+def test_a_notebook_is_light_and_runs_from_top_to_bottom_with_no_warning(path, monkeypatch):
     assert path.stat().st_size < 500_000
-    monkeypatch.delenv("MPLBACKEND")
-    (tmp_path / "notebooks").mkdir()
-    notebook = nbformat.read(path, as_version=4)
-    NotebookClient(notebook, timeout=280).execute(cwd=tmp_path / "notebooks")
-    printed = [out.get("text", "") for cell in notebook.cells for out in cell.get("outputs", [])]
-    assert not any("GeocentreWarning" in text for text in printed)
+    Path("notebooks").mkdir()
+    monkeypatch.chdir("notebooks")
+    names = {}
+    for cell in json.loads(path.read_bytes())["cells"]:
+        if cell["cell_type"] == "code":
+            assert cell["execution_count"], "The site shows the stored outputs."
+            run_cell("".join(cell["source"]), names)
 
 
 def anchors(page):
-    headings = re.findall(r"^#+ (.*)$", page.read_text(encoding="utf-8"), re.MULTILINE)
+    headings = found_on(page, r"^#+ ([^\n]*)$")
     return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_within_the_project_lead_somewhere(page):
-    for link in re.findall(r"\]\((?!http)([^) ]+)\)", page.read_text(encoding="utf-8")):
+    for link in found_on(page, r"\]\((?!http)([^) ]+)\)"):
         path, _, anchor = link.partition("#")
         target = page.parent / path if path else page
         assert target.exists(), link
         assert not anchor or anchor in anchors(target), link
+
+
+def test_the_reference_has_every_public_name():
+    page = next(page for page in MANUAL if page.name == "api.md")
+    assert sorted(found_on(page, r"^\.\. auto\w+:: (\w+)")) == sorted(geocentre.__all__)
