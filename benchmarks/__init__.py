@@ -1,1 +1,1 @@
-"""Speed and memory, measured side by side. See docs/benchmarks.md."""
+"""Speed and memory, measured side by side. See docs/reference/benchmarks.md."""

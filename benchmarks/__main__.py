@@ -22,7 +22,7 @@ from benchmarks import (
 )
 
 HERE = Path(__file__).parent
-PAGES = HERE.parent / "docs" / "benchmarks.md", HERE / "README.md"
+PAGES = HERE.parent / "docs" / "reference" / "benchmarks.md", HERE / "README.md"
 PARTS = {
     "heuristic": heuristic.run,
     "exact": exact.run,
