@@ -9,6 +9,7 @@ from geocentre.space import Bools, Floats, Ints
 
 HOURS = 24
 TASK_DEVIATION = 0.5  # of the mean time on task
+GUIDES = 2**16  # a power of two, so that multiplying by it is exact
 BREAK = 20  # times the gap between calls that nine in ten are within
 
 Seed = tuple[int, int]
@@ -53,8 +54,7 @@ class Stream:
         days = np.cumsum(when.exponential(1 / self.per_day, count))
         if self.hourly is not None:
             days = _follow_the_hours(days, self.hourly)
-        shares = np.cumsum(self.weights)
-        row = np.searchsorted(shares / shares[-1], where.random(count), side="right")
+        row = _draw_rows(self.weights, count, where)
         on_task = draw_tasks(self.on_task[row], task)
         return Calls(days * self.day, row, on_task, draw_slowness(self.scatter, count, trip))
 
@@ -102,6 +102,17 @@ def are_breaks(gaps: Floats, day: float) -> Bools:
     """
     usual = np.quantile(gaps, 0.9, method="lower") if len(gaps) else 0
     return gaps > max(day, BREAK * usual)
+
+
+def _draw_rows(weights: Floats, count: int, rng: np.random.Generator) -> Ints:
+    """Invert the cumulative weight. A guide table settles most draws with no search."""
+    shares, drawn = np.cumsum(weights), rng.random(count)
+    shares /= shares[-1]
+    guide = np.searchsorted(shares, np.arange(GUIDES + 1) / GUIDES, side="right")
+    rows = np.where(guide[:-1] == guide[1:], guide[:-1], -1)[(drawn * GUIDES).astype(np.int64)]
+    unsettled = np.flatnonzero(rows < 0)
+    rows[unsettled] = np.searchsorted(shares, drawn[unsettled], side="right")
+    return rows
 
 
 def _follow_the_hours(days: Floats, hourly: Floats) -> Floats:

@@ -44,10 +44,6 @@ class Simulated:
     answers: Answers
     added: Ints
     """How many of each station's vehicles are new."""
-    busier: Floats | None
-    """Each response if the calls came faster by `GROWTH`; None if that is too many."""
-    before: Floats | None = None
-    """Each response from the existing vehicles alone, if there are others and these keep up."""
     _chances: dict[float, Floats] = field(default_factory=dict, init=False)
 
     @property
@@ -143,6 +139,24 @@ class Simulated:
         return None if self.is_log else standard_error(self.answers.response, limit)
 
     @cached_property
+    def busier(self) -> Floats | None:
+        """Each response if the calls came faster by `GROWTH`; None if that is too many."""
+        load, calls = _load_of(self.source, len(self.fleet.costs)), self.calls
+        if _short(self.fleet, load and load._replace(rates=load.rates * GROWTH)):
+            return None
+        return replay(self.fleet, calls._replace(received=calls.received / GROWTH)).response
+
+    @cached_property
+    def before(self) -> Floats | None:
+        """Each response from the existing vehicles alone, if there are others and these keep up."""
+        vehicles = self.fleet.vehicles - self.added
+        if not (self.added.any() and vehicles.any()):
+            return None
+        old = Fleet(np.ascontiguousarray(self.fleet.costs[:, vehicles > 0]), vehicles[vehicles > 0])
+        is_short = _short(old, _load_of(self.source, len(old.costs)))
+        return None if is_short else replay(old, self.calls).response
+
+    @cached_property
     def mean(self) -> float:
         """Over the calls that a vehicle reaches."""
         weights = self.weights * self._is_answered
@@ -208,7 +222,9 @@ class Simulated:
         return self.fleet.costs.min(axis=1)[self.calls.row]
 
     def _weigh(self, which: Bools) -> float:
-        return float((self.weights * which).sum() / (self.weights * 1).sum())
+        if not self.is_log:
+            return np.count_nonzero(which) / len(which)
+        return float((self.weights * which).sum() / self.weights.sum())
 
     def _shares_by(self, group: Ints, n_groups: int, which: Bools) -> Floats:
         part = np.bincount(group, self.weights * which, n_groups)
@@ -220,23 +236,16 @@ def simulated(
     fleet: Fleet, source: Stream | Log, seed: int, limit: float | None, added: Ints
 ) -> Simulated:
     """Replay a log, or draw calls until the share within `limit` is known well enough."""
-    load = load_of(source, len(fleet.costs))
-    if short := _short(fleet, load):
+    if short := _short(fleet, _load_of(source, len(fleet.costs))):
         raise OverloadError(int(fleet.vehicles.sum()), short)
     if isinstance(source, Log):
         calls, answers = source.calls, replay(fleet, source.calls)
     else:
         calls, answers = _long_run(fleet, source, seed, limit)
-    busier = earlier = None
-    if not _short(fleet, load and load._replace(rates=load.rates * GROWTH)):
-        busier = replay(fleet, calls._replace(received=calls.received / GROWTH)).response
-    if added.any() and (before := fleet.vehicles - added).any():
-        old = Fleet(np.ascontiguousarray(fleet.costs[:, before > 0]), before[before > 0])
-        earlier = None if _short(old, load) else replay(old, calls).response
-    return Simulated(source, fleet, calls, answers, added, busier, earlier)
+    return Simulated(source, fleet, calls, answers, added)
 
 
-def load_of(source: Stream | Log, n_rows: int) -> Load | None:
+def _load_of(source: Stream | Log, n_rows: int) -> Load | None:
     """None for a log of less than a day: a burst, which any fleet works off in the end."""
     if isinstance(source, Log):
         is_burst = source.duration < source.day
@@ -256,7 +265,7 @@ def _long_run(
     while True:
         calls = stream.draw(count, (seed, REPORTED))
         answers = replay(fleet, calls, MOMENTS)
-        judged = float(np.median(answers.response)) if limit is None else limit
+        judged = float(np.median(answers.response[::100])) if limit is None else limit
         if count >= MOST_CALLS or standard_error(answers.response, judged) <= STANDARD_ERROR:
             return calls, answers
         count *= 2
