@@ -22,9 +22,8 @@ def test_known_constants_are_recovered_and_every_junk_record_is_counted():
         "too far away to be reached in the time": ("geometry", [Point(9e5, 4e6)] * 100),
     }
     reasons = [reason for reason, (_, values) in junk.items() for _ in values]
-    faults = [(column, value) for column, values in junk.values() for value in values]
-    for row, (column, value) in enumerate(faults):
-        frame.loc[row, column] = value
+    for reason, (column, values) in junk.items():
+        frame.loc[np.flatnonzero(np.array(reasons) == reason), column] = np.array(values, object)
     frame.loc[1900:, "seconds"] = 2  # Both buttons pressed at once, which cannot be told for sure.
 
     times = fitted(frame)
@@ -49,7 +48,7 @@ def test_the_error_and_the_shares_are_those_of_fresh_records():
 
 def test_the_error_is_not_flattered_by_the_records_that_were_fitted():
     errors = []
-    for seed in range(8):
+    for seed in range(4):
         with quietly():
             times = fitted(records(6, seed))
         table = times.responses

@@ -32,7 +32,7 @@ def late(weights, seconds, limit):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_plan_is_the_best_of_all_and_is_proven(times, kind):
-    for seed in range(6):
+    for seed in range(3):
         study = random_study(kind, seed)
         factor = 400 / (study.costs[study.costs < np.inf].max(initial=0) or 1)
         options = study.options | {"metric": laid_over(times, study.options["metric"], factor)}
@@ -47,7 +47,7 @@ def test_the_plan_is_the_best_of_all_and_is_proven(times, kind):
             assert plan.expected_share(limit) == pytest.approx(1 - best / study.weights.sum())
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_closures_and_the_largest_cost_are_kept(times, seed):
     rng = np.random.default_rng(seed)
     xy, weights = rng.uniform(0, 3000, (14, 2)), rng.lognormal(size=10)

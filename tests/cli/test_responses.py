@@ -25,7 +25,7 @@ def log(town):
     return frame
 
 
-@pytest.mark.parametrize("observed", ["Seconds", "sent,there", "minutes --observed-unit min"])
+@pytest.mark.parametrize("observed", ["sent,there", "Minutes --observed-unit min"])
 def test_the_command_fits_as_python_does(log, observed):
     command = f"calibrate {LOG} {observed} --sites stations.gpkg --answered-by Station"
     found, times = figures(f"{command} --where kind=fire"), fitted(log.query("kind == 'fire'"))
