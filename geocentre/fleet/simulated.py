@@ -223,7 +223,7 @@ class Simulated:
 
     def _weigh(self, which: Bools) -> float:
         if not self.is_log:
-            return np.count_nonzero(which) / len(which)
+            return int(np.count_nonzero(which)) / len(which)
         return float((self.weights * which).sum() / self.weights.sum())
 
     def _shares_by(self, group: Ints, n_groups: int, which: Bools) -> Floats:
