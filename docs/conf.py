@@ -2,6 +2,7 @@
 
 import re
 import shutil
+from collections import defaultdict
 from importlib.metadata import version as version_of
 from pathlib import Path
 
@@ -29,6 +30,8 @@ toc_object_entries_show_parents = "hide"
 
 html_theme = "furo"
 html_title = f"geocentre {release}"
+html_static_path = ["_static"]
+html_css_files = ["site.css"]
 html_show_copyright = False
 html_copy_source = False
 
@@ -63,21 +66,23 @@ def describe_the_commands(app, name, source):
     """Add each command's help, and then each flag once, with the commands that take it."""
     if not name.endswith("command-line"):
         return
-    lines, takers = ["\n## Commands"], {}
+    lines, takers = ["\n## Commands"], defaultdict(lambda: defaultdict(list))
     for title, command in main.commands.items():
         context = click.Context(command, info_name=f"geocentre {title}")
         text = click.HelpFormatter(width=80)
         command.format_usage(context, text)
         command.format_help_text(context, text)
-        flags = list(filter(None, (each.get_help_record(context) for each in command.params)))
-        lines += [f"### {title}", f"```text\n{text.getvalue()}```"]
-        lines.append(" ".join(f"`{flag.split()[0]}`" for flag, _ in flags))
-        for flag in flags:
-            takers.setdefault(flag, []).append(title)
+        options = [each for each in command.params if isinstance(each, click.Option)]
+        links = (f"[`{each.opts[0]}`](#flag{each.opts[0]})" for each in options)
+        lines += [f"### {title}", f"```text\n{text.getvalue()}```", " ".join(links)]
+        for option in options:
+            takers[option.opts[0]][option.get_help_record(context)].append(title)
     lines.append("## Flags")
-    for (flag, meaning), titles in sorted(takers.items(), key=lambda item: item[0][0].lstrip("-")):
-        meaning = re.sub(r"([*_<\[])", r"\\\1", meaning)
-        lines.append(f"`{flag}`\n: {meaning} *For {', '.join(titles)}.*")
+    for flag in sorted(takers, key=lambda flag: flag.lstrip("-")):
+        lines.append(f"(flag{flag})=")
+        for (usage, meaning), titles in takers[flag].items():
+            meaning = re.sub(r"([*_<\[])", r"\\\1", meaning)
+            lines.append(f"`{usage}`\n: {meaning} *For {', '.join(titles)}.*")
     source[0] += "\n\n".join(lines)
 
 
