@@ -72,7 +72,7 @@ def describe_the_commands(app, name, source):
         text = click.HelpFormatter(width=80)
         command.format_usage(context, text)
         command.format_help_text(context, text)
-        options = [each for each in command.params if isinstance(each, click.Option)]
+        options = [p for p in command.params if isinstance(p, click.Option) and not p.hidden]
         links = (f"[`{each.opts[0]}`](#flag{each.opts[0]})" for each in options)
         lines += [f"### {title}", f"```text\n{text.getvalue()}```", " ".join(links)]
         for option in options:
