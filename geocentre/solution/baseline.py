@@ -41,15 +41,15 @@ def against_first(outcomes: Sequence[Outcome], wards: Wards | None) -> list[Outc
         reach = SAME_SITE_METRES if outcome.centres.crs else 0
         if known and today.names:
             own = [site._replace(is_existing=False) for site in own]
-        positions.append(_enter(own, known, reach))
+        positions.append(np.array(_enter(own, known, reach)))
     order = sorted(range(len(known)), key=lambda at: not known[at].is_existing)
     old, new = ([site.name for site in known if site.is_existing == kind] for kind in (True, False))
     labels = dict(zip(order, label_sites(old, new), strict=True))
 
     compared = []
-    for outcome, own in zip(outcomes, map(np.array, positions), strict=True):
-        centres = np.delete(own, outcome.closed_positions)
-        closed, rows = own[outcome.closed_positions], outcome.roster.closed_rows
+    for outcome, entered in zip(outcomes, positions, strict=True):
+        centres = np.delete(entered, outcome.closed_positions)
+        closed, rows = entered[outcome.closed_positions], outcome.roster.closed_rows
         if today.names:
             closed = np.setdiff1d(np.arange(len(today.names)), centres)
             rows = today.take(closed)

@@ -111,4 +111,7 @@ def _lateness(outcomes: Sequence[Outcome]) -> list[Floats]:
     if len(chances) == len(outcomes):
         return [np.nan_to_num(1 - chance) for chance in chances]
     limits = (outcome.standard.within if outcome.standard else math.inf for outcome in outcomes)
-    return [1.0 * (o.rows.judged.cost > limit) for o, limit in zip(outcomes, limits, strict=True)]
+    return [
+        (each.rows.judged.cost > limit).astype(float)
+        for each, limit in zip(outcomes, limits, strict=True)
+    ]

@@ -43,7 +43,8 @@ def account_of(outcome: Outcome, caveats: tuple[str, ...]) -> Account:
 
 def standard_label(outcome: Outcome) -> str:
     assert outcome.standard is not None
-    words = [outcome.fit and "typical", outcome.backup_name, outcome.fit and "time", "within"]
+    is_fitted = bool(outcome.fit)
+    words = ["typical" * is_fitted, outcome.backup_name, "time" * is_fitted, "within"]
     within = " ".join(filter(None, words)).capitalize()
     free = " if always free" * bool(outcome.simulated and not outcome.fit)
     return f"{within} {format_cost(outcome.standard.cost, outcome.unit)}{free}"

@@ -2,7 +2,9 @@
 
 import re
 
+import geopandas as gpd
 import pytest
+from shapely import box
 
 import geocentre as gc
 from geocentre.maps.colours import MEANINGS
@@ -36,8 +38,9 @@ def test_the_report_sets_the_options_side_by_side_and_its_map_switches(show, opt
     assert re.match(r"East population of 9,000 0% .* 98.8% ", rows(shown, "#groups")[1])
     new = "A Dunholm, in East 60.00000, 10.60000 9,000 3 places 98.8% 7.86 km"
     assert new in rows(shown, "#stations")
-    for words in ("proven optimal", "The towns are made up.", "A made-up census"):
+    for words in ("proven optimal", "The towns are made up."):
         assert words in shown.text("#method")
+    assert "Sources A made-up census" in rows(shown, "#assumptions")
 
     def colour(*town):
         return nearest(MEANINGS.values(), shown.paint(*town))
@@ -54,14 +57,26 @@ def test_the_report_sets_the_options_side_by_side_and_its_map_switches(show, opt
 def test_it_fits_a_phone_and_prints_maps_of_each_option_on_a4(show, options):
     shown = show(options, PHONE)
     assert shown.page.evaluate("document.documentElement.scrollWidth") == PHONE[0]
+    widths = "all => all.map(table => table.scrollWidth - table.clientWidth)"
+    assert max(shown.page.locator("table").evaluate_all(widths)) == 0
     size = shown.ask("map.getSize()")
-    box = re.search(rb"MediaBox \[0 0 (\d+)\S* (\d+)", shown.page.pdf(prefer_css_page_size=True))
-    assert list(map(int, box.groups())) == pytest.approx([595, 842], abs=1)
+    sheet = re.search(rb"MediaBox \[0 0 (\d+)\S* (\d+)", shown.page.pdf(prefer_css_page_size=True))
+    assert list(map(int, sheet.groups())) == pytest.approx([595, 842], abs=1)
     assert shown.page.locator("#gc-prints h3").all_text_contents() == [
         *("Today: met and missed", "Today: by centre"),
         *("Move: met and missed", "Move: gains and losses"),
     ]
     assert shown.ask("map.getSize()") == size
+
+
+def test_its_map_draws_the_wards_and_the_other_sites(show, towns):
+    shapes = [box(9.9, 59.9, 10.3, 60.1), box(10.3, 59.9, 10.8, 60.1)]
+    wards = gpd.GeoDataFrame({"name": ["West", "East"]}, geometry=shapes, crs=4326)
+    plan = gc.solve(towns, 1, existing=towns[:1], standard="6 km", alternatives=True)
+    shown = show(gc.compare({"New": plan}, by=wards), (1280, 2600))
+    assert shown.paint(10.3, 59.97, within=1)[3] > 0
+    assert shown.paint(10.33, 59.97, within=1)[3] == 0
+    assert "A1" in shown.page.locator("#map .gc-other").all_inner_texts()
 
 
 def test_users_text_stays_text(show, towns):

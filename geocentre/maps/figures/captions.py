@@ -74,7 +74,7 @@ def _entries(plan: PlacedPlan, bands: CostBands) -> Iterator[tuple[str, dict[str
     if scene.doubtful is not None and scene.doubtful.any():
         yield "Far from any road", DOT | {"mfc": "w", "mec": MEANINGS["doubtful"], "ms": 4}
     if scene.other_sites:
-        yield "Could go here instead", DOT | {"mfc": "w", "mec": INK, "ms": 6}
+        yield "Could go here instead", DOT | {"marker": "^", "mfc": "w", "mec": INK, "ms": 6}
     if scene.diverted is not None and scene.diverted.any():
         yield "Sent past a nearer centre", DOT | {"marker": "D", "color": INK, "ms": 3}
     for ring, (marker, dashes) in zip(plan.rings, TRIP_STYLES, strict=False):

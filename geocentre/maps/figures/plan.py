@@ -197,7 +197,7 @@ def _draw_centres(ax: "Axes", plan: PlacedPlan) -> None:
         ax.scatter(x, y, 1.1 * size, INK, marker="x", lw=1.8, zorder=4.6)
     if len(plan.other_sites):
         x, y = plan.other_sites.T
-        ax.scatter(x, y, 0.3 * size, "white", ec=INK, lw=0.9, linestyle=":", zorder=4.4)
+        ax.scatter(x, y, 0.3 * size, "white", marker="^", ec=INK, lw=0.9, zorder=4.4)
     if existing.any():
         x, y = plan.sites[existing].T
         ax.scatter(x, y, 0.75 * size, "white", marker="s", ec=colours[existing], lw=1.5, zorder=5)

@@ -18,7 +18,7 @@ def _notes(material: Material) -> Section | None:
 
 
 def _map(material: Material) -> Section | None:
-    return material.atlas and Section("On the map", "on-the-map", [MAP])
+    return Section("On the map", "on-the-map", [MAP]) if material.atlas else None
 
 
 SECTIONS: tuple[Callable[[Material], Section | None], ...] = (

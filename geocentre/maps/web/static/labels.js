@@ -3,6 +3,8 @@
 const FONT = "-apple-system, 'Segoe UI', Roboto, Helvetica, Arial, sans-serif";
 const WARD_NAME = "#4d3a70";
 const PIXELS_PER_NAME = 11000;
+// A ward's name would rather hide this many places than stand in another ward.
+const ASTRAY = 200;
 const MOST_AVOIDED = 2000;
 const SMALL_PIXELS = 480;
 
@@ -24,8 +26,9 @@ function paintLabels(view, study) {
   const most = (map.getSize().x * map.getSize().y) / PIXELS_PER_NAME;
   const wards = study.wards.names.filter((ward) => labeller.screen.contains(onSheet(ward)));
   for (const ward of shown.wards ? wards.slice(0, 2 * most) : []) {
+    const others = study.wards.outlines.filter(({ owner }) => study.wards.names[owner] !== ward);
     const font = isSmall ? "700 9.5px" : "700 12px";
-    labeller.write(shorten(ward.name, 24), onSheet(ward), font, { isArea: true });
+    labeller.write(shorten(ward.name, 24), onSheet(ward), font, { others });
   }
 
   const trips = shown.trips ? plan.trips.filter((at) => labeller.screen.contains(onSheet(at))) : [];
@@ -94,8 +97,9 @@ class Labeller {
     }
   }
 
-  /** Write on the emptiest free side of a point, or for an area on it. Say if there was room. */
-  write(text, { x, y }, font, { isArea } = {}) {
+  /** Write on the emptiest free side of a point, or among `others` on it. Say if there was room. */
+  write(text, { x, y }, font, { others } = {}) {
+    const isArea = Boolean(others);
     const { screen, taken, points } = this;
     const { context } = this.view;
     context.font = `${font} ${FONT}`;
@@ -103,7 +107,9 @@ class Labeller {
     const middle = clamp(x - width / 2, screen.min.x + 4, screen.max.x - width - 4);
     const hidden = ({ min, max }) => {
       const box = L.bounds(min.subtract([4, 4]), max.add([4, 4]));
-      return points.reduce((sum, { at, worth }) => sum + (box.contains(at) ? worth : 0), 0);
+      const centre = box.getCenter().add(this.view.corner).divideBy(this.view.scale);
+      const astray = others?.some((other) => encloses(other, centre)) ? ASTRAY : 0;
+      return points.reduce((sum, { at, worth }) => sum + (box.contains(at) ? worth : 0), astray);
     };
     const around = (gap, rise) => [
       [x + gap, y],
@@ -118,7 +124,8 @@ class Labeller {
     const [box] = sides
       .map(([left, y]) => L.bounds([left, y - 7], [left + width, y + 7]))
       .filter((box) => screen.contains(box) && !taken.some((other) => other.overlaps(box)))
-      .sort((a, b) => hidden(a) - hidden(b));
+      .map((box) => Object.assign(box, { hidden: hidden(box) }))
+      .sort((a, b) => a.hidden - b.hidden);
     if (!box) return false;
     taken.push(box);
     const fillStyle = isArea ? WARD_NAME : INK;

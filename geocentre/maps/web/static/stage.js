@@ -48,7 +48,9 @@ class Stage {
   arrange() {
     const { map, studies } = this;
     const size = map.getSize();
-    const narrow = size.x < NARROW_PIXELS || Boolean(this.screen);
+    // On paper the panel stands beside a tall study, and above any other.
+    const isTall = studies.every(({ extent }) => extent.y > 1.4 * extent.x);
+    const narrow = size.x < NARROW_PIXELS || Boolean(this.screen && !isTall);
     const cramped = narrow || size.y < 420 || studies.length > 1;
     const container = map.getContainer();
     container.classList.toggle("gc-narrow", narrow && !this.docked);
@@ -120,7 +122,7 @@ class Stage {
     const { map, studies } = this;
     const bounds = L.latLngBounds(studies.flatMap(({ corners }) => corners));
     if (this.docked) {
-      map.fitBounds(bounds, { padding: [14, 14], animate: false });
+      map.fitBounds(bounds, { padding: this.screen ? [14, 14] : [26, 26], animate: false });
       this.framedZoom = map.getZoom();
       return;
     }
@@ -129,10 +131,12 @@ class Stage {
     const fit = (right) =>
       map.fitBounds(bounds, {
         paddingTopLeft: narrow ? [18, Math.min(panel.y, size.y * (this.screen ? 0.7 : 0.5)) + 22] : [panel.x + 28, 28],
-        paddingBottomRight: narrow ? [18, 90] : [right, 40],
+        paddingBottomRight: narrow ? [18, this.screen ? 40 : 90] : [right, 40],
         animate: false,
       });
-    fit(60);
+    fit(this.screen ? 20 : 60);
+    this.framedZoom = map.getZoom();
+    if (this.screen) return;
     // The switcher may sit over an empty corner of the study, but not over any of it.
     const switcher = covered(map, studies[0].switcher);
     if (studies.some((study) => study.liesUnder(switcher))) fit(size.x - switcher.min.x + 20);
