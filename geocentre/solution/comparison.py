@@ -215,6 +215,7 @@ class Comparison(Mappable):
         for option in others:
             better, worse = map(format_number, (option.whole.better, option.whole.worse))
             change = f"{option.outcome.terms.whom} better off {better}, worse off {worse}"
+            change += " if always free" * bool(option.outcome.simulated)
             if option.outcome.standard:
                 gained, lost = option.whole.newly_in_time, option.whole.newly_late
                 change += (

@@ -57,7 +57,7 @@ def _curve(option: Option, top: float) -> Curve:
     tail = f"longest {which}{outcome.terms.trip} {longest}"
     if outcome.service.longest_judged == math.inf:
         tail = f"some {outcome.terms.noun}s have no {which}centre"
-    return Curve(f"{option.name} ({'simulated; ' * bool(outcome.simulated)}{tail})", steps, shares)
+    return Curve(f"{option.name} ({'simulated' if outcome.simulated else tail})", steps, shares)
 
 
 def _served(outcome: Outcome) -> tuple[Floats, Floats]:

@@ -146,8 +146,8 @@ def _stations(outcome: Outcome, stations: Sequence[Station]) -> Table:
         places = format_count(station.places, terms.noun) if terms.weight_name else ""
         cells = [Cell(load(station), [places])]
         if outcome.simulated:
-            count, *rest = vehicle_lines(station)
-            cells.append(Cell(count.text, [f"{label.lower()} {text}" for label, text in rest]))
+            notes = [f"{label.lower()} {text}" for label, text in vehicle_lines(station)[1:]]
+            cells.append(Cell(format_count(station.vehicles, "vehicle"), notes))
         elif standard:
             cells.append(share_cell(station.share))
         cells.append(Cell(longest_trip(station, outcome.unit, standard)))
