@@ -15,6 +15,7 @@ from geocentre.units import format_count
 LEAST_CALLS, MOST_CALLS = 1_000_000, 8_000_000
 STANDARD_ERROR = 0.002  # of a share. A run is doubled until it is this precise.
 GROWTH = 1.2  # a fifth more calls
+BACKLOG = 0.01  # of a run. A longer wait, of over a day, shows a queue that only grows.
 REPORTED, SEARCHED = 0, 1  # the streams of a seed
 
 
@@ -242,6 +243,11 @@ def simulated(
         calls, answers = source.calls, replay(fleet, source.calls)
     else:
         calls, answers = _long_run(fleet, source, seed, limit)
+    # Places that only some of an island's stations reach can overload those alone.
+    if np.isinf(fleet.costs).any():
+        longest = answers.wait[answers.station != NO_CENTRE].max(initial=0)
+        if longest > max(source.day, BACKLOG * calls.received[-1]):
+            raise OverloadError(int(fleet.vehicles.sum()), 1)
     return Simulated(source, fleet, calls, answers, added)
 
 

@@ -121,6 +121,15 @@ def test_a_load_too_great_is_refused_with_the_least_fleet_that_carries_it(town, 
         gc.simulate(log[0], places[:1], **log[2])
 
 
+def test_a_station_that_alone_reaches_too_many_calls_is_not_hidden_by_idle_neighbours():
+    metric = gc.CostMatrix(pd.DataFrame({"Quay": [1, 1], "Hill": [np.inf, 1]}), unit="min")
+    places, sites = pd.DataFrame(index=range(2)), pd.DataFrame({"crews": [1, 9]}, ["Quay", "Hill"])
+    options = {"on_task": 59, "vehicles": "crews", "metric": metric}
+    assert gc.simulate(places, sites, calls=20, **options).expected_share(1) > 0.5
+    with pytest.raises(gc.InfeasibleError, match="10 vehicles cannot keep up"):
+        gc.simulate(places, sites, calls=60, **options)
+
+
 def test_gaps_and_impossible_values_in_a_log_are_counted_and_told(town, log):
     calls, _, options = log
     spoilt = calls.assign(received=calls.received.astype(str), task=calls.task.astype(object))
