@@ -6,8 +6,9 @@ then any that a `Continuum` has made. A cost is infinite where there is no way.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple, Protocol
+from typing import TYPE_CHECKING, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -129,6 +130,14 @@ class Space(Protocol):
 
     def traverse(self, weights: Floats) -> Traversal:
         """A traversal with no site open yet."""
+
+
+@runtime_checkable
+class Pruning(Protocol):
+    """A space whose searches from a site gain by knowing that most rows have short limits."""
+
+    def rows_within_each(self, limits: Floats) -> Callable[[int], tuple[Int32s, Floats]]:
+        """A query for the rows that a site serves within their own finite `limits`, with costs."""
 
 
 def weighted(weights: Floats, costs: Floats) -> Floats:

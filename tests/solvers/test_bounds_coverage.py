@@ -1,9 +1,13 @@
 """Each bound, fixing rule and dominance rule of maximal covering, against enumeration."""
 
+import math
+
 import numpy as np
 import pytest
 from scipy.sparse import csr_array
 
+import geocentre as gc
+from geocentre.problem.posing import Brief, pose
 from geocentre.solvers.core.bisection import Effort
 from geocentre.solvers.core.choice import Budget
 from geocentre.solvers.core.clock import Clock
@@ -27,6 +31,7 @@ from tests.solvers.enumeration import (
     no_check,
     subsets,
 )
+from tests.support import points, quietly, road_graph
 
 
 def random_problem(seed, n_rows=14, n_sets=9):
@@ -110,6 +115,18 @@ def test_every_bound_on_the_way_is_true_with_no_local_search(asks):
         assert max(bounds) <= optimum * (1 + 1e-12)
 
 
+def test_the_sets_that_a_search_keeps_can_still_meet_its_allowance():
+    n_reduced = 0
+    for problem in PROBLEMS[:16]:
+        random, optimum = np.random.default_rng(0), least(problem)
+        search = CoverSearch(problem, NO_ROWS, Clock(None), random, optimum * (1 + 1e-12))
+        search._descend_from = lambda labels: None
+        search._price(passes=3)
+        assert least(search._problem) == pytest.approx(optimum)
+        n_reduced += search._problem is not problem
+    assert n_reduced > 3
+
+
 def test_a_bound_is_raised_only_to_the_next_sum_of_whole_weights():
     problem = PROBLEMS[1]
     search = CoverSearch(problem, NO_ROWS, Clock(None), np.random.default_rng(0))
@@ -128,6 +145,25 @@ def test_the_lister_lists_just_the_pairs_that_can_matter(n_rows):
         table = study.costs[:, sites].T
         matter = (table <= limits) & (table < choice.kept_costs[-1])
         assert (rows_of.as_matrix(costs).toarray() == np.where(matter, table, 0)).all()
+
+
+@pytest.mark.parametrize("options", [{}, {"delay": 3, "offroad": 2, "snap_slack": 0.4}], ids=str)
+def test_a_road_search_that_is_pruned_by_each_rows_limit_misses_none(options):
+    random = np.random.default_rng(0)
+    nodes = {at: divmod(at, 5) for at in range(25)}
+    streets = [(a, b) for a in nodes for b in nodes if math.dist(nodes[a], nodes[b]) == 1]
+    edges = [(a, b, random.choice([0, 0.1, 0.7, 2])) for a, b in streets if random.random() < 0.8]
+    with quietly():
+        roads = gc.RoadNetwork(road_graph(nodes, edges), **options)
+        space = pose(Brief(points(random.uniform(0, 4, (40, 2))), None, roads)).task.space
+    costs = np.array([space.costs(site, np.arange(40)) for site in range(40)])
+    limits = np.minimum(costs[random.integers(40, size=40), np.arange(40)], 9)
+    limits[::7], limits[1] = -1, 0
+    rows_of = space.rows_within_each(limits)
+    for site, its_costs in enumerate(costs):
+        rows, found = rows_of(site)
+        assert rows.tolist() == np.flatnonzero(its_costs <= limits).tolist()
+        assert found == pytest.approx(its_costs[rows])
 
 
 def test_a_refuted_cost_is_raised_to_the_next_that_covers_more():

@@ -1,5 +1,7 @@
 """The space of a road network."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from geocentre.metrics.road.anywhere import Roadside
@@ -7,6 +9,8 @@ from geocentre.metrics.road.network import Network, Terminals
 from geocentre.metrics.road.paths import Spread
 from geocentre.metrics.road.stops import Access
 from geocentre.space import Assignment, Floats, Int32s, Ints, Sites, worst_row
+
+LATE = 1e-9  # of the longest limit
 
 
 class RoadSpace:
@@ -68,6 +72,23 @@ class RoadSpace:
 
     def rows_within(self, sites: Ints, limit: float) -> tuple[Int32s, Floats]:
         return _within(self.rows.costs(self.spread(sites, limit).cost), limit)
+
+    def rows_within_each(self, limits: Floats) -> Callable[[int], tuple[Int32s, Floats]]:
+        """A search stops at each node that it reaches too late to be in time for any row."""
+        nodes, extra, rows = self.rows.sources(np.flatnonzero(limits >= 0))
+        # A little later than that, since the same path is summed here in the other direction.
+        spare = limits[limits >= 0][rows] - extra + LATE * (limits.max() or 1)
+        backwards = Spread(self.network.from_rows).add(nodes, -spare, rows, limit=0)
+        too_late = np.maximum(-backwards.cost, 0)
+
+        def rows_of(site: int) -> tuple[Int32s, Floats]:
+            spread = Spread(self.network.from_sites)
+            spread.cost[:] = too_late
+            costs = self.rows.costs(spread.add(*self.sources(np.array([site]))).cost)
+            found = np.flatnonzero(costs <= limits)
+            return found.astype(np.int32), costs.take(found)
+
+        return rows_of
 
     def group_sites(self, leaders: Ints) -> Int32s:
         nodes, costs, owner = self.sources(leaders)

@@ -1,7 +1,7 @@
 """Asking a space for many pairs of a site and a row: on two threads, in time, and within budget."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -10,7 +10,7 @@ from numpy.random import Generator
 from geocentre.solvers.core.choice import Choice
 from geocentre.solvers.core.sets import Sets
 from geocentre.solvers.core.task import Task
-from geocentre.space import Floats, Int32s, Ints, OverBudgetError
+from geocentre.space import LARGEST, Floats, Int32s, Ints, OverBudgetError, Pruning
 from geocentre.threads import WORTH_TWO_THREADS, on_two_threads
 
 T = TypeVar("T")
@@ -74,7 +74,6 @@ class Lister:
         kept = choice.kept_costs[-1]
         below_kept = np.where(kept < np.inf, np.nextafter(kept, -1), np.inf)
         self._limits = np.where(self._task.weights > 0, np.minimum(limits, below_kept), -1)
-        self._furthest = self._limits.max()
         self.rows = np.flatnonzero(self._limits >= 0)
 
     def room(self, random: Generator) -> float:
@@ -110,10 +109,18 @@ class Lister:
         costs = np.concatenate([by_site.data, old_costs]) if with_costs else old_costs
         return PairList(Sets(first, members, n_rows), costs)
 
-    def _of_site(self, site: int) -> Line:
-        rows, costs = self._task.space.rows_within(np.array([site]), max(self._furthest, 0))
-        listed = np.flatnonzero(costs <= self._limits.take(rows))
-        return rows.take(listed), costs.take(listed)
+    @cached_property
+    def _of_site(self) -> Callable[[int], Line]:
+        space, limits, furthest = self._task.space, self._limits, max(self._limits.max(), 0)
+        if isinstance(space, Pruning) and limits.min() < furthest < LARGEST:
+            return space.rows_within_each(limits)
+
+        def rows_of(site: int) -> Line:
+            rows, costs = space.rows_within(np.array([site]), furthest)
+            listed = np.flatnonzero(costs <= limits.take(rows))
+            return rows.take(listed), costs.take(listed)
+
+        return rows_of
 
     def _of_row(self, position_of: Int32s, row: int) -> Line:
         sites, costs = self._task.space.sites_within(row, self._limits[row])
