@@ -69,7 +69,8 @@ def solve_mip(problem: SetCover, p: int, monitor: Monitor) -> Ints | CountBound 
     set_options(highs, objective_target=p + 0.5, mip_allow_cut_separation_at_nodes=False)
     # The tabu search is looking for a cover meanwhile, and does so better than these.
     turn_off_heuristics(highs)
-    set_options(highs, mip_pscost_minreliable=0)
+    # Strong branching and a pool of cuts each take longer than the nodes that they save.
+    set_options(highs, mip_pscost_minreliable=0, mip_pool_soft_limit=1)
     chosen = run_mip(highs, monitor)
     if chosen is not None and len(chosen) <= p and stand_in not in chosen:
         return chosen

@@ -13,7 +13,7 @@ from geocentre.solvers.models.setcover.programmes import CountBound
 from geocentre.solvers.models.setcover.tabu import WORK_BETWEEN_CHECKS, TabuSearch
 from geocentre.space import Ints
 
-PASSES_BEFORE_MIP = 1_500  # of the tabu search, which finds a cover far sooner than HiGHS does
+PASSES_BEFORE_MIP = 10_000  # of the tabu search, which finds a cover far sooner than HiGHS does
 
 
 def settle(problem: SetCover, p: int, priced: Ints, monitor: Monitor) -> Ints | CountBound | None:
