@@ -65,8 +65,8 @@ def test_groups_bound_the_mean_even_of_rows_beyond_their_last_level():
         return highest_bound(search), study.totals.min() / study.weights.sum()
 
     assert_true_and_at_times_tight(map(bound_of, STUDIES[:5]), tight=0.99)
-    costs = STUDIES[0].costs[:, :9] + np.eye(7, 1) * 1e4
-    remote = Tabled.of(costs, np.where(np.arange(7), 1, 0.05), 2)
+    costs = STUDIES[0].costs[:, :9] + np.eye(7, 1) * 1e5
+    remote = Tabled.of(costs, np.where(np.arange(7), 1, 0.2), 2)
     assert_true_and_at_times_tight([bound_of(remote)], tight=0.985)
 
 
@@ -77,9 +77,9 @@ def test_coarse_clusters_and_levels_only_weaken_the_bound(is_linear):
         groups = SiteGroups(study.choice, 3, levels, is_linear, no_check, np.random.default_rng(0))
         while True:
             if is_linear:
-                bound, optimum = groups.bound(levels, 25, study.choice.budget), study.totals.min()
+                bound, optimum = groups.least_total(study.choice.budget), study.totals.min()
             else:
-                bound = groups.bound(np.array([0.0, 0, 1]), 1, study.choice.budget)
+                bound = groups.least_weight_beyond(9, study.choice.budget)
                 optimum = study.left_beyond(9).min()
             assert bound <= optimum
             if not groups.split():

@@ -1,12 +1,15 @@
 """Each bound and fixing rule of the p-median, against enumeration, with no local search."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 
+from geocentre.solvers.core.choice import Budget
 from geocentre.solvers.core.clock import Clock
 from geocentre.solvers.pmedian.branching import Node, Tree
 from geocentre.solvers.pmedian.incumbent import Incumbent
-from geocentre.solvers.pmedian.lagrangian import Ascent, first_prices
+from geocentre.solvers.pmedian.lagrangian import Ascent, LagrangianBound, first_prices
 from geocentre.solvers.pmedian.listing import Listing
 from tests.solvers.enumeration import Tabled, assert_true_and_at_times_tight
 
@@ -55,19 +58,45 @@ def test_prices_never_bound_above_the_optimum():
     )
 
 
-@pytest.mark.parametrize("rank", [1, 4])
-def test_fixing_keeps_every_plan_that_is_better_than_the_best_so_far(rank):
+@pytest.mark.parametrize("prices", ["climbed", "at their caps"])
+def test_fixing_keeps_every_plan_that_is_better_than_the_best_so_far(prices):
     n_opened = n_dropped = 0
-    for study in STUDIES:
-        listing, options = listing_of(study, rank), study.choice.options
-        node = Node(0.0, options, options[:0], listing.pairs.caps)
-        Tree(listing, node)._fix(node, climb(listing, rounds=1), study.choice.budget)
+    for study, rank in product(STUDIES[:12], (1, 2)):
+        listing, choice, options = listing_of(study, rank), study.choice, study.choice.options
+        caps = listing.pairs.caps
+        priced = LagrangianBound.of(
+            caps, listing.pairs.gains(caps), choice.is_new(options), choice.budget
+        )
+        node = Node(0.0, options, options[:0], caps)
+        Tree(listing, node)._fix(
+            node, climb(listing, 1) if prices == "climbed" else priced, choice.budget
+        )
         for at in np.flatnonzero(study.totals < listing.incumbent.cutoff):
             assert set(node.opened) <= set(study.plans[at]) <= {*node.opened, *node.free}
         n_opened += len(node.opened)
         n_dropped += len(options) - len(node.free) - len(node.opened)
     assert n_opened
     assert n_dropped > 20
+
+
+def test_a_site_is_opened_only_if_no_better_plan_does_without_it():
+    costs = np.array([[10, 19.9, 20.0]])
+    listing, options = listing_of(Tabled.of(costs, np.ones(1), 1)), np.arange(3)
+    prices = listing.pairs.caps
+    priced = LagrangianBound.of(prices, listing.pairs.gains(prices), options < 3, Budget(1, 1))
+    node = Node(0.0, options, options[:0], prices)
+    Tree(listing, node)._fix(node, priced, Budget(1, 1))
+    assert (node.opened.tolist(), node.free.tolist()) == ([], [0, 1])
+
+
+def test_a_split_loses_no_plan():
+    for study in STUDIES[:8]:
+        listing, options = listing_of(study), study.choice.options
+        tree = Tree(listing, Node(0.0, options, options[:0], listing.pairs.caps))
+        while len(tree._nodes[0].free):
+            for node in [tree._nodes.pop() for _ in range(len(tree._nodes))]:
+                tree._split(node, 0)
+        assert {tuple(node.opened) for node in tree._nodes} == set(map(tuple, study.plans))
 
 
 def test_twins_are_sites_of_the_same_costs_even_past_the_ends_of_the_lists():

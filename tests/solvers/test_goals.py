@@ -149,7 +149,7 @@ def test_prices_and_annealing_agree_with_enumeration(goal, limits):
 
 @pytest.mark.parametrize("goal", ["percentile", "within"])
 def test_whatever_samples_and_groups_claim_is_true(goal, limits):
-    limits(pairs=120, first_sample=2, local_search=False)
+    limits(pairs=60, first_sample=2, local_search=False)
     cases = [Case(kind, 1, n_rows=30, n_new=14) for kind in KINDS[::2]]
     assert sum(case.check(case.goal(goal)) for case in cases) < len(cases)
 

@@ -21,16 +21,19 @@ from numpy.random import Generator
 from geocentre.compiled import kernel
 from geocentre.solvers.core.choice import Budget, Choice
 from geocentre.solvers.core.listing import Line, ask, check_budget
-from geocentre.solvers.core.prices import GroupPrices
+from geocentre.solvers.core.prices import GroupPrices, Served
 from geocentre.solvers.core.sets import Sets
-from geocentre.space import LARGEST, Floats, Int32s, Ints
+from geocentre.space import LARGEST, Bools, Floats, Int32s, Ints
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
-CLUSTERS_FOR_A_GROUP = 8  # at first
+# The power of its cost that draws a row to lead a cluster. Where the loss is a step, the prices
+# lie mostly on remote rows, which then need finer clusters.
+POWER_FOR_A_SLOPE, POWER_FOR_A_STEP = 2, 4
+FIRST_GROUPS = 0.5  # for each cluster, and no more than a split makes
 # Each split makes PIECES of each of the groups that gain most: of all, or this many if fewer.
-PIECES, MOST_SPLIT = 4, 700
+PIECES, MOST_SPLIT = 4, 600
 HOPELESS = 0.7  # of the least gain that counts: a group that gains less is not split
 SHARE_OF_BUDGET = 1 / 3  # A split holds the old entries beside the new, and a sample follows it.
 
@@ -56,29 +59,40 @@ class SiteGroups:
         self._most_entries = SHARE_OF_BUDGET * self._task.limits.pairs
         leaders = self._spread_out(n_clusters)
         self._cluster = self._task.space.nearest(leaders).centre + np.int32(1)
+        self._cluster[choice.least_costs > levels[-1]] = 0  # No site lowers these rows' price.
         self._weights = np.bincount(self._cluster, self._task.weights).astype(float)
         self._kept = choice.kept_costs[0]
         self._members = list(self._task.rules.closable[:, None])
-        first_leaders = leaders[: len(leaders) // CLUSTERS_FOR_A_GROUP + 1]
+        first_leaders = leaders[: min(int(FIRST_GROUPS * len(leaders)) + 1, PIECES * MOST_SPLIT)]
         self._members += self._grouped(np.arange(choice.n_new_options), first_leaders)
         self._served = self._lines(self._members, held=0)
         rows = np.flatnonzero(self._kept <= levels[-1]).astype(np.int32)
         cells, weights = self._tally(rows, self._kept[rows], np.full(len(self._kept), np.inf))
-        kept = np.bincount(cells, weights, self._served.shape[1]).astype(float)
-        self._prices = GroupPrices(self._weights, kept, len(self._kept), check)
+        self._by_kept = np.bincount(cells, weights, self._served.shape[1]).astype(float)
+        self._prices = GroupPrices(self._weights, len(self._kept), check)
 
     def __len__(self) -> int:
         return len(self._members)
 
-    def bound(self, losses: Floats, most: float, budget: Budget, enough: float = np.inf) -> float:
-        """A bound on the total loss, given that at each level, and the `most`, paid beyond them.
+    def least_weight_beyond(self, level: float, budget: Budget, enough: float = np.inf) -> float:
+        """A bound on the weight left beyond one of the levels. It stops once over `enough`."""
+        n_clusters = len(self._weights)
+        clusters, levels = np.divmod(np.arange(self._served.shape[1]), len(self.levels))
+        is_within = self.levels[levels] <= level
+        adding = Sets.blank(is_within.astype(np.int64), n_clusters)
+        adding.members[:] = clusters[is_within]
+        matrix = adding.as_matrix()
+        served = Served(self._served @ matrix, self._by_kept @ matrix, losses=np.zeros(1))
+        return self._prices.improve(served, self._is_new, budget, enough)
 
-        The prices improve from the last ones, until they stall or the bound is over `enough`.
-        """
-        is_new = np.arange(len(self)) >= len(self._task.rules.closable)
-        return most * self._prices.improve(
-            self._served, is_new, losses / most, budget, enough / most
-        )
+    def least_total(self, budget: Budget) -> float:
+        """A bound on the sum of weight × cost, where no cost counts as more than the last level."""
+        served = Served(self._served, self._by_kept, losses=self.levels / self.levels[-1])
+        return self.levels[-1] * self._prices.improve(served, self._is_new, budget, np.inf)
+
+    @property
+    def _is_new(self) -> Bools:
+        return np.arange(len(self)) >= len(self._task.rules.closable)
 
     def split(self) -> bool:
         """Split the groups that gained most at the last prices. Returns whether any could be."""
@@ -110,12 +124,14 @@ class SiteGroups:
         return np.array([self._random.choice(sites) for sites in groups], np.int64)
 
     def _spread_out(self, count: int) -> Ints:
-        """Candidates in the order of k-means++, a few at a time, so that remote rows get theirs."""
+        """Candidates drawn as k-means++ draws them, a few at a time."""
         task, leaders = self._task, np.zeros(1, np.int64)
+        power = POWER_FOR_A_SLOPE if self._is_linear else POWER_FOR_A_STEP
         while len(leaders) < count:
             self._check()
             costs = np.minimum(task.space.nearest(leaders).cost, min(self.levels[-1], LARGEST))
-            chances = task.weights * np.maximum(costs - task.cheapest.cost, 0) ** 2
+            savings = np.maximum(costs - task.cheapest.cost, 0)
+            chances = task.weights * (savings / (savings.max() or 1)) ** power
             more = min(len(leaders) // 2 + 1, count - len(leaders))
             if len(drawn := self._choice.draw_sites(chances, more, self._random)) == 0:
                 break

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import suppress
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 # Each climb takes so many steps at each softness, a share of a typical gain. A soft choice lets
 # the prices move far, and a hard one lets them settle.
-STEPS, SOFTNESSES = 40, (0.005, 0.001)
+STEPS, SOFTNESSES = 60, (0.004, 0.0007)
 FIRST_PRICE = 0.3
 UNUSED = 1e-4  # A group with a smaller share is left out of the gradient.
 
@@ -30,16 +30,19 @@ class _EnoughError(Exception):
     """Leaves the optimiser, once the bound will do."""
 
 
+class Served(NamedTuple):
+    """The weight served in each cell: a cluster, at a level that has one of the `losses`."""
+
+    by_groups: csr_array
+    by_kept: Floats
+    losses: Floats
+
+
 class GroupPrices:
-    """A price from 0 to 1 for each cluster, which has one of the `weights`.
+    """A price from 0 to 1 for each cluster, which has one of the `weights`."""
 
-    A cell is a cluster at a level of cost. `kept` is the weight that the kept sites serve in each.
-    """
-
-    def __init__(
-        self, weights: Floats, kept: Floats, n_rows: int, check: Callable[[], None]
-    ) -> None:
-        self._weights, self._kept, self._n_rows, self._check = weights, kept, n_rows, check
+    def __init__(self, weights: Floats, n_rows: int, check: Callable[[], None]) -> None:
+        self._weights, self._n_rows, self._check = weights, n_rows, check
         self._prices = np.full(len(weights), FIRST_PRICE)
         # Steps in these units move heavy clusters and light ones alike.
         self._unit = 1 / np.sqrt(np.maximum(weights / weights.mean(), UNUSED))
@@ -47,13 +50,12 @@ class GroupPrices:
         """Each group's gain at the last prices, and the same as a logarithm of its odds."""
         self.least_counted = 0.0
 
-    def improve(
-        self, served: csr_array, is_new: Bools, losses: Floats, budget: Budget, enough: float
-    ) -> float:
-        """The best bound met on a climb, for groups that serve the cells with these weights."""
+    def improve(self, served: Served, is_new: Bools, budget: Budget, enough: float) -> float:
+        """The best bound met on a climb from the last prices, where a row loses at most 1."""
         from scipy.optimize import Bounds, minimize
         from scipy.special import entr
 
+        by_groups, kept, losses = served
         best, scale = -np.inf, self._weights.mean()
 
         def weigh(prices: Floats) -> float:
@@ -61,10 +63,10 @@ class GroupPrices:
             nonlocal best
             self._check()
             savings = np.maximum(prices[:, None] - losses, 0).ravel()
-            self._prices, self.gains = prices, served @ savings
+            self._prices, self.gains = prices, by_groups @ savings
             counted = self.gains[budget.best(self.gains, is_new)]
             self.least_counted = counted.min(initial=self.gains.max())
-            paid, by_kept = float(self._weights @ prices), float(self._kept @ savings)
+            paid, by_kept = float(self._weights @ prices), float(kept @ savings)
             # Each gain is a difference of sums, which are each up to all that is paid.
             n_terms = 2 * (len(counted) + 1) * (len(savings) + self._n_rows)
             best = max(best, safe_difference(paid, by_kept + counted.sum(), n_terms))
@@ -77,7 +79,7 @@ class GroupPrices:
                 raise _EnoughError
             shares = budget.soft_shares(self.scores, is_new)
             used = np.flatnonzero(shares > UNUSED)
-            cells = (self._kept + shares[used] @ served[used]).reshape(-1, len(losses))
+            cells = (kept + shares[used] @ by_groups[used]).reshape(-1, len(losses))
             slope = self._weights - (cells * (self._prices[:, None] >= losses)).sum(axis=1)
             value = paid - shares @ self.gains - softness * (entr(shares) + entr(1 - shares)).sum()
             return -value / scale, -slope * self._unit / scale

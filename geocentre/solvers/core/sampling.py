@@ -12,13 +12,15 @@ from geocentre.solvers.core.stages import StagedSearch
 from geocentre.solvers.core.task import NO_ROWS, Bracket
 from geocentre.space import Floats, Ints
 
-CLUSTERS_FOR_A_CENTRE, MOST_CLUSTERS = 200, 10_000  # of rows that share a price
-ENTRIES_FOR_A_CLUSTER = 12  # in a line: about 3 levels, and room for 4 groups to each cluster
+# Rows share their prices in clusters. A group serves a cluster at up to about LEVELS_MET levels,
+# and each such cell takes time and memory, so there are so many cells for a centre, and in all.
+CELLS_FOR_A_CENTRE, MOST_CELLS, LEVELS_MET = 500, 30_000, 3
+GROUPS_FOR_A_CLUSTER = 2  # for which there must be room
 SITES_FOR_A_CENTRE = 4  # in the first sample, at least
-GROWTH = 1.4  # of the sample, from stage to stage
+GROWTH = 1.2  # of the sample, from stage to stage
 SHARE_OF_ROOM = 1 / 3  # The rest of the budget is for the groups, and for lists that grow.
-# Every pair is listed once that takes at most this many queries for each group of sites.
-LEAP = 16
+# Every pair is listed once that takes at most this many times the queries of the last stage.
+LEAP = 40
 NEAR = 3  # A centre's neighbours are drawn from this many times as many nearest sites.
 
 
@@ -48,9 +50,9 @@ class PricedSearch(StagedSearch):
     def may_list_all(self) -> bool:
         task, n_candidates, lister = self.choice.task, self.choice.n_new_options, self.lister()
         self._room, n_queries = lister.room(self.random), min(n_candidates, len(lister.rows))
-        n_groups = max(len(self._groups or ()), self._n_clusters) if self._size else 0
+        n_asked = self._size + len(self._groups or ())
         is_quick = n_queries * query_work(task) <= task.limits.quick_listing
-        return self._room >= n_candidates and (is_quick or n_queries <= LEAP * n_groups)
+        return self._room >= n_candidates and (is_quick or n_queries <= LEAP * n_asked)
 
     def draw_sample(self, most: int) -> Ints:
         choice, centres = self.choice, self.bracket.plan.sites
@@ -84,9 +86,13 @@ class PricedSearch(StagedSearch):
     def _n_clusters(self) -> int:
         """As many as the plan calls for, if enough groups would then fit."""
         task, n_candidates = self.choice.task, self.choice.n_new_options
-        wanted = CLUSTERS_FOR_A_CENTRE * (task.n_fixed + len(self.bracket.plan.sites))
-        fitting = np.sqrt(SHARE_OF_BUDGET * self._room * len(task.weights) / ENTRIES_FOR_A_CLUSTER)
-        return int(min(wanted, fitting, MOST_CLUSTERS, n_candidates))
+        n_centres, met = (
+            task.n_fixed + len(self.bracket.plan.sites),
+            min(len(self.levels()), LEVELS_MET),
+        )
+        wanted = min(CELLS_FOR_A_CENTRE * n_centres, MOST_CELLS) / met
+        room = SHARE_OF_BUDGET * self._room / (GROUPS_FOR_A_CLUSTER * met)
+        return int(min(wanted, np.sqrt(room * len(task.weights)), n_candidates))
 
     def _neighbours(self, count: int) -> Ints:
         """About `count` candidates, from those near the row that each new centre serves best."""

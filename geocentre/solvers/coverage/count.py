@@ -21,6 +21,7 @@ from geocentre.solvers.pcentre.finishing import lower_mean
 from geocentre.space import ROUNDING, Floats, OverBudgetError, allowance, weight_beyond
 
 LATER_STRIDE = 0.03  # Further sites improve a plan by about this share.
+STEPS_ACROSS_THE_GAP = 10  # Groups refute counts in steps of at most this part of it.
 
 
 class CountSearch(CoverageSearch):
@@ -98,9 +99,10 @@ class CountSearch(CoverageSearch):
 
     def prove_by(self, groups: SiteGroups) -> None:
         """Refute ever higher counts. The first that stands is the one to split the groups for."""
-        for count in range(int(self.bracket.bound.value), len(self.bracket.plan.sites)):
-            budget = Budget(count, count)
-            if groups.bound(np.zeros(1), 1, budget, self._allowance) <= self._allowance:
+        while (gap := int(self.bracket.plan.objective - self.bracket.bound.value)) > 0:
+            count = int(self.bracket.bound.value) + gap // STEPS_ACROSS_THE_GAP
+            least = groups.least_weight_beyond(self._within, Budget(count, count), self._allowance)
+            if least <= self._allowance:
                 return
             self.bracket.prove(Bound(count + 1))
 

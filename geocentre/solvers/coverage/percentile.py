@@ -67,8 +67,7 @@ class PercentileSearch(CoverageSearch):
         """Refute ever higher levels. The first that stands is the one to split the groups for."""
         levels, budget = groups.levels, self.choice.budget
         for level in levels[levels >= self.bracket.bound.value]:
-            losses = (levels > level).astype(float)
-            if groups.bound(losses, 1, budget, self._allowance) <= self._allowance:
+            if groups.least_weight_beyond(level, budget, self._allowance) <= self._allowance:
                 return
             self.bracket.prove(Bound(float(np.nextafter(level, np.inf))))
 

@@ -28,5 +28,6 @@ class WithinSearch(CoverageSearch):
         self.cover(matrix, self._cost, effort)
 
     def prove_by(self, groups: SiteGroups) -> None:
-        bound, weights = groups.bound(np.zeros(1), 1, self.choice.budget), self.choice.task.weights
+        bound = groups.least_weight_beyond(self._cost, self.choice.budget)
+        weights = self.choice.task.weights
         self.bracket.prove(Bound(np.ceil(bound) if (weights == np.rint(weights)).all() else bound))

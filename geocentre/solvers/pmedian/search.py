@@ -33,7 +33,7 @@ CLOSING = 0.9  # Annealing is left out while branching cuts the gap to this shar
 ROUNDS_FOR_A_SAMPLE, NEAR_ENOUGH = 6, 0.98  # Its prices need only point to good sites.
 # Groups know their costs at so many levels, up to the cost that serves this much of the weight in
 # the best plan, or to this many times its mean. Asking further slows every query for few rows.
-LEVELS, PERCENT_ASKED_ABOUT, MEANS_ASKED_ABOUT = 17, 97, 2
+LEVELS, PERCENT_ASKED_ABOUT, MEANS_ASKED_ABOUT = 17, 95, 2
 
 
 def least_mean(
@@ -89,7 +89,7 @@ class MedianSearch(PricedSearch):
         """Groups bound the cost up to their last level. Some rows must pay more than that."""
         last, weights = groups.levels[-1], self._incumbent.weights
         beyond = weighted(weights, np.maximum(self.choice.least_costs - last, 0)).sum()
-        within = groups.bound(groups.levels, last, self.choice.budget)
+        within = groups.least_total(self.choice.budget)
         self._incumbent.prove(within + beyond * (1 - ROUNDING))
 
 
