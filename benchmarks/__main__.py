@@ -7,6 +7,7 @@ from pathlib import Path
 
 from benchmarks import (
     capacity,
+    city,
     equal_weights,
     exact,
     goals,
@@ -35,6 +36,7 @@ PARTS = {
     "median-tsplib": median.run_tsplib,
     "capacity": capacity.run,
     "equal-weights": equal_weights.run,
+    "city": city.run,
     "records": records.run,
     "records-overhead": records.run_overhead,
     "startup": startup.run,
