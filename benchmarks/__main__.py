@@ -20,6 +20,7 @@ from benchmarks import (
     scale,
     startup,
     tsplib,
+    vehicles,
 )
 
 HERE = Path(__file__).parent
@@ -39,6 +40,7 @@ PARTS = {
     "city": city.run,
     "records": records.run,
     "records-overhead": records.run_overhead,
+    "vehicles": vehicles.run,
     "startup": startup.run,
     "scale": scale.run,
     "reading": reading.run,
