@@ -100,10 +100,11 @@ def test_a_plan_scored_from_a_file_has_its_new_and_closed_sites_told(tmp_path):
     today, scored = (gc.evaluate(homes, sites, **PLANE) for sites in (stations, saved))
     options = gc.compare({"Today": today, "Solved": plan, "Scored": scored})
     for told in options.to_dict()["plans"][1:]:
-        sites = [(centre["name"], centre["existing"]) for centre in told["centres"]]
-        assert sites == [("Quay", True), ("New centre A", False)]
-        assert [site["name"] for site in told["closed"]] == ["Mill"]
-    assert scored.closed.empty
+        sites = [(centre["name"], centre["new"]) for centre in told["centres"]]
+        assert sites == [("Quay", False), ("New centre A", True)]
+        assert [site["name"] for site in told["closes"]] == ["Mill"]
+    assert told["closed"] == []
+    assert all(centre["existing"] for centre in told["centres"])
 
 
 def test_new_sites_of_different_options_have_different_letters():

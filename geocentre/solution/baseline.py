@@ -11,7 +11,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 from geopandas import GeoSeries
-from scipy.spatial import KDTree
 
 from geocentre.metrics.projection import in_metres
 from geocentre.solution.frames import SiteRows
@@ -92,6 +91,8 @@ def _keys(sites: SiteRows) -> list[Hashable]:
 
 def _enter(sites: Sequence[Site], known: list[Site], reach: float) -> list[int]:
     """Find each site among those `known`, or add it. Two at one spot stay two."""
+    from scipy.spatial import KDTree
+
     placed = [at for at, site in enumerate(known) if np.isfinite(site.spot).all()]
     tree = KDTree([known[at].spot for at in placed]) if placed else None
     by_key = {site.key: at for at, site in enumerate(known)}

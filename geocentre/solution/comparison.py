@@ -3,26 +3,29 @@
 from __future__ import annotations
 
 import os
-import re
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 from geopandas import GeoDataFrame
 
 from geocentre.columns import spare_name
-from geocentre.errors import InputError
 from geocentre.io.writing.atomic import check_writable
 from geocentre.io.writing.tables import write_table
-from geocentre.maps.layout.ground import same_shapes
 from geocentre.maps.scene import Atlas
-from geocentre.messages import Argument, Call, Message, facts
+from geocentre.messages import Message, facts
 from geocentre.metrics.layer import Layer
 from geocentre.solution.baseline import against_first
 from geocentre.solution.caveats import gathered
+from geocentre.solution.comparable import (
+    check_plans,
+    in_one_unit,
+    paragraphs_of,
+    shown_name,
+    steps_of,
+)
 from geocentre.solution.drawing import DEFAULT_TILES, Mappable, Tooltip, heading, save_page
 from geocentre.solution.options import Option, options_of
 from geocentre.solution.outcome import Outcome
@@ -36,9 +39,8 @@ from geocentre.solution.solution import Solution, json_ready
 from geocentre.solution.summary import basis_of, figures_of, headlines, in_brief
 from geocentre.solution.sweep import Sweep
 from geocentre.solution.wards import Wards, read_wards
-from geocentre.units import Unit, as_asked, format_count, format_number
+from geocentre.units import format_count, format_number
 from geocentre.words.account import Account, Line
-from geocentre.words.text import as_typed, one_line
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -72,8 +74,8 @@ def compare(
     >>> table.loc["Moved", ["mean", "share", "better", "worse"]].tolist()
     [8.0, 0.5, 3.0, 1.0]
     """
-    _check_plans(plans)
-    outcomes = on_unseen_calls(_in_one_unit([plan._outcome for plan in plans.values()], standard))
+    check_plans(plans)
+    outcomes = on_unseen_calls(in_one_unit([plan._outcome for plan in plans.values()], standard))
     if standard is not None:
         # Each plan keeps its own allowance for rounding, so its share is the same as on its own.
         standards = [o.question.terms.standard(standard, "standard") for o in outcomes]
@@ -141,8 +143,8 @@ class Comparison(Mappable):
         from geocentre.maps.report.page import report_page
 
         check_writable(path)
-        title, paragraphs = heading(title), _paragraphs(notes)
-        steps = {} if sweep is None else self._steps_of(sweep)
+        title, paragraphs = heading(title), paragraphs_of(notes)
+        steps = {} if sweep is None else steps_of(sweep, self._outcomes[0])
         caveats = self._page_caveats(sweep)
         has_places = Layer("demand", self._outcomes[0].rows.frame).has_geometry
         atlas = self._atlas(title) if has_places else None
@@ -184,7 +186,7 @@ class Comparison(Mappable):
 
     @cached_property
     def _options(self) -> list[Option]:
-        return options_of(list(map(_shown, self._plans)), self._outcomes, self._wards)
+        return options_of(list(map(shown_name, self._plans)), self._outcomes, self._wards)
 
     @cached_property
     def _caveats(self) -> list[Message]:
@@ -257,26 +259,6 @@ class Comparison(Mappable):
             caveats += gathered({"": [], **steps})
         return list(dict.fromkeys(caveats))
 
-    def _steps_of(self, sweep: object) -> dict[int, Outcome]:
-        """A sweep's plans, judged by the standard of this comparison if it has one."""
-        if not isinstance(sweep, Sweep):
-            raise InputError(
-                (Argument("sweep"), f" is a {type(sweep).__name__}."),
-                remedy=("Give what ", Call("sweep"), " returns."),
-            )
-        first, steps = self._outcomes[0], dict(zip(sweep, sweep._outcomes, strict=True))
-        if difference := _difference(first, sweep._outcomes[0]):
-            raise InputError(
-                f"The sweep and the plans differ in {difference}.",
-                remedy="Sweep the same demand, with the same weight and metric.",
-            )
-        if first.standard is None:
-            return steps
-        cost = first.standard.cost
-        return {
-            p: replace(o, standard=o.terms.standard(cost, "standard")) for p, o in steps.items()
-        }
-
 
 def _against_baseline(
     options: Sequence[Option], accounts: Sequence[Account], caveats: Sequence[str]
@@ -295,19 +277,6 @@ def _against_baseline(
     ]
 
 
-def _paragraphs(notes: Any) -> list[str]:
-    """
-    >>> _paragraphs("Draft,\\nfor the committee.\\n\\nNot agreed.")
-    ['Draft, for the committee.', 'Not agreed.']
-    """
-    texts = notes if isinstance(notes, list | tuple) else [] if notes is None else [notes]
-    for text in texts:
-        if not isinstance(text, str):
-            raise InputError(Argument("notes"), f" must be text, or a list of texts; not {text!r}.")
-    parts = (part for text in texts for part in re.split(r"\n\s*\n", text))
-    return list(filter(None, (one_line(part, len(part)) for part in parts)))
-
-
 def _by_whom(ways: Mapping[str, str]) -> str:
     """
     >>> _by_whom({"Today": "road", "Boats": "sea", "Move": "road"})
@@ -317,57 +286,3 @@ def _by_whom(ways: Mapping[str, str]) -> str:
         f"{', '.join(name for name in ways if ways[name] == way)} by {way}"
         for way in dict.fromkeys(ways.values())
     )
-
-
-def _shown(name: Hashable) -> str:
-    return one_line(as_typed(name))
-
-
-def _in_one_unit(outcomes: list[Outcome], standard: object) -> list[Outcome]:
-    """Speak of them all in the standard's unit, or else in the first that any was asked in."""
-    unit = next((o.unit for o in outcomes if isinstance(o.unit, Unit)), outcomes[0].unit)
-    terms = (o.question.terms._replace(unit=as_asked(unit, standard)) for o in outcomes)
-    return [replace(o, question=replace(o.question, terms=next(terms))) for o in outcomes]
-
-
-def _check_plans(plans: Any) -> None:
-    if not isinstance(plans, Mapping) or not plans:
-        raise InputError(
-            "plans must map one or more names to solutions, as in {'Today': today, 'New': plan}; "
-            f"not {'an empty one' if isinstance(plans, Mapping) else f'a {type(plans).__name__}'}."
-        )
-    if len(set(filter(None, map(_shown, plans)))) < len(plans):
-        raise InputError("Some plans' names are blank, or read alike. Give each its own.")
-    for name, plan in plans.items():
-        if not isinstance(plan, Solution):
-            raise InputError(
-                f"The plan {_shown(name)!r} is a {type(plan).__name__}, not a Solution. Take one "
-                "from solve, cover or evaluate, or from a sweep as sweep[p]."
-            )
-        if not plan._outcome.is_at_hand:
-            raise InputError(
-                f"The plan {_shown(name)!r} has partitioned demand, whose rows cannot be set side "
-                "by side. Evaluate its centres on demand.compute(), or on demand summed by zone."
-            )
-    (first_name, first), *others = plans.items()
-    for name, plan in others:
-        if difference := _difference(first._outcome, plan._outcome):
-            raise InputError(
-                f"The plans {_shown(first_name)!r} and {_shown(name)!r} differ in {difference}. "
-                "Score them alike with evaluate(demand, plan.centres, weight=..., metric=...)."
-            )
-
-
-def _difference(one: Outcome, other: Outcome) -> str | None:
-    these, those = (Layer("demand", outcome.rows.frame) for outcome in (one, other))
-    if len(these) != len(those):
-        return f"their demand: {len(these):,} rows and {len(those):,}"
-    if not these.frame.index.equals(those.frame.index):
-        return "the labels or the order of their demand rows"
-    if these.has_geometry != those.has_geometry or these.crs != those.crs:
-        return "the CRS of their demand"
-    if these.has_geometry and not same_shapes(these.frame.geometry, those.frame.geometry):
-        return "the places of their demand rows"
-    if not np.array_equal(one.rows.weights, other.rows.weights):
-        return "their weights"
-    return None if one.unit == other.unit else f"their units, {one.unit!r} and {other.unit!r}"

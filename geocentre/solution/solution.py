@@ -262,17 +262,19 @@ class Solution(Mappable):
         from geocentre.maps.colours import PALETTE
 
         outcome = self._outcome
-        service, centres, closed = outcome.service, outcome.centres, outcome.closed
+        service, centres = outcome.service, outcome.centres
         names = "method objective radius unit lower_bound gap optimal guarantee mean caveats"
         run = outcome.simulated
         open_sites = centres[[*CENTRE_COLUMNS, *(run.by_station if run else ())]].assign(
-            existing=[station.is_existing for station in stations],
             x=centres.geometry.x,
             y=centres.geometry.y,
             name=[station.name for station in stations],
             colour=[PALETTE[station.colour] for station in stations],
         )
-        closed_sites = zip(closed.geometry.items(), outcome.closed_stations, strict=True)
+        own, changes = outcome, {}
+        if outcome.compared:  # Beside the plan's own account goes that against the baseline.
+            open_sites["new"] = [not station.is_existing for station in stations]
+            own, changes = replace(outcome, compared=None), {"closes": _closed_records(outcome)}
         return json_ready(
             {name: getattr(self, name) for name in names.split()}
             | {
@@ -285,10 +287,8 @@ class Solution(Mappable):
                 **({"alternatives": others.records()} if (others := outcome.alternatives) else {}),
                 "witnesses": list(self.witnesses),
                 "centres": open_sites.reset_index().to_dict("records"),
-                "closed": [
-                    {"source": label, "name": site.name, "x": at and at.x, "y": at and at.y}
-                    for (label, at), site in closed_sites
-                ],
+                "closed": _closed_records(own),
+                **changes,
             }
         )
 
@@ -314,6 +314,14 @@ class Solution(Mappable):
 
     def _atlas(self, title: str | None) -> Atlas:
         return Atlas({"": self._scene()}, title)
+
+
+def _closed_records(outcome: Outcome) -> list[dict[str, Any]]:
+    sites = zip(outcome.closed.geometry.items(), outcome.closed_stations, strict=True)
+    return [
+        {"source": label, "name": site.name, "x": at and at.x, "y": at and at.y}
+        for (label, at), site in sites
+    ]
 
 
 def json_ready(value: Any) -> Any:

@@ -11,7 +11,6 @@ import numpy as np
 import pandas as pd
 import shapely
 from geopandas import GeoDataFrame, GeoSeries
-from scipy.spatial import KDTree
 
 from geocentre.errors import InputError, caveats_in, suggest
 from geocentre.maps.layout.ground import flat_anchors, simple_parts
@@ -72,7 +71,7 @@ class Wards:
         xy = flat_anchors(np.concatenate([points.array, self.places.array]), points.crs)
         own, places = _flattened(xy, self.places)[: len(points)], self._xy
         known = np.flatnonzero(np.isfinite(places[:, 0]))
-        rows = known[KDTree(places[known]).query(np.nan_to_num(own))[1]]
+        rows = known[_nearest(places[known], np.nan_to_num(own), 1)]
         names = map(self.name, self.groups.iloc[rows])
         return [name * bool(np.isfinite(x)) for name, x in zip(names, own[:, 0], strict=True)]
 
@@ -103,7 +102,7 @@ class Wards:
         if len(set(codes)) < 2:
             return False
         step = max(1, len(rows) // ROWS_LOOKED_AT)
-        neighbour = KDTree(self._xy[rows]).query(self._xy[rows[::step]], k=2)[1][:, 1]
+        neighbour = _nearest(self._xy[rows], self._xy[rows[::step]], 2)
         agreement = (codes[neighbour] == codes[::step]).mean()
         chance = ((np.bincount(codes) / len(codes)) ** 2).sum()
         return bool(agreement - chance >= LEAST_AGREEMENT * (1 - chance))
@@ -203,6 +202,13 @@ def _containing(outlines: GeoSeries, points: GeoSeries) -> list[str | None]:
     names = np.full(len(points), None)
     names[point] = outlines.index.to_numpy()[ward[order][first]]
     return names.tolist()
+
+
+def _nearest(places: Floats, points: Floats, rank: int) -> Ints:
+    """The position of the nearest of `places` to each point, or with `rank` 2 the next nearest."""
+    from scipy.spatial import KDTree
+
+    return KDTree(places).query(points, k=[rank])[1][:, 0]
 
 
 def _flattened(xy: Floats, places: GeoSeries) -> Floats:

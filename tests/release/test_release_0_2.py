@@ -13,10 +13,6 @@ from tests.release.promises import broken, newly_required
 from tests.release.record_0_2 import FILES, OBSERVERS, WRITTEN
 
 PROMISES = json.loads((FILES / "promises.json").read_text())
-# Corrected since: a comparison called every scored site existing, even one that the baseline lacks.
-(COMPARED,) = (each for each in record.COMMANDS if each.startswith("compare") and "--json" in each)
-for proposed in PROMISES["command_line"][COMPARED]["json"]["plans"][1]["centres"][1:]:
-    proposed["existing"] = False
 
 
 @pytest.fixture(autouse=True)
