@@ -4,13 +4,13 @@ import difflib
 import importlib
 import sys
 import warnings
-from collections.abc import Collection, Iterable, Iterator, Mapping, MutableMapping
+from collections.abc import Iterable, Iterator, Mapping, MutableMapping
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from types import FrameType, ModuleType
 from typing import Any
 
-from geocentre.messages import Message, Rows, Text, dumps, loads
+from geocentre.messages import Message, Text, dumps, loads
 from geocentre.messages import plain as plain
 
 _collected: ContextVar[list[Message] | None] = ContextVar("caveats", default=None)
@@ -90,10 +90,6 @@ def warn(*fact: Text, remedy: Text = ()) -> None:
         frame, level = frame.f_back, level + 1
     with suppress(ValueError):  # Raised if stderr is closed.
         warnings.warn(GeocentreWarning(message), stacklevel=level)
-
-
-def name_rows(labels: Collection[object], noun: str = "row") -> str:
-    return str(Rows(labels, noun))
 
 
 def suggest(name: object, known: Iterable[object]) -> str:

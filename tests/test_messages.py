@@ -1,5 +1,8 @@
+import ast
 import copy
 import pickle
+import re
+from pathlib import Path
 
 import geopandas as gpd
 import pytest
@@ -53,3 +56,18 @@ def test_an_error_keeps_its_parts_when_it_is_copied_or_sent_to_another_process()
 def test_a_message_within_another_keeps_its_remedy_apart_from_the_fact():
     outer = Message("Today: ", Message("No roads.", remedy="Add some."), remedy="Or walk.")
     assert (outer, facts([outer])) == ("Today: No roads. Add some. Or walk.", ["Today: No roads."])
+
+
+def test_no_warning_spells_code_or_a_flag_in_the_words_that_a_page_shows():
+    facts_written = [
+        (path.name, text.value)
+        for path in Path(gc.__file__).parent.rglob("*.py")
+        for call in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        if isinstance(call, ast.Call) and getattr(call.func, "id", "") in ("warn", "caveat")
+        for fact in call.args
+        for text in ast.walk(fact)
+        if isinstance(text, ast.Constant) and " " in str(text.value)
+    ]
+    assert len(facts_written) > 100
+    code = re.compile(r"\w=['\"\d.]|--[a-z]|\w\(\)|\w\['")
+    assert [each for each in facts_written if code.search(each[1])] == []

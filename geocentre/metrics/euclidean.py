@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from pyproj import CRS
 
 from geocentre.errors import InputError
-from geocentre.messages import Call
+from geocentre.messages import Call, Either, Message
 from geocentre.metrics import projection
 from geocentre.metrics.base import Binding
 from geocentre.metrics.layer import Layer, Layers
@@ -68,7 +68,14 @@ def _stretch_warning(points: Floats, plane: CRS) -> str | None:
     if abs(stretch - 1) <= projection.TOLERATED_STRETCH:
         return None
     name = "The projection" if plane.name == "unknown" else plane.name
-    return (
-        f"{name} stretches distances in this data by a factor of up to {stretch:.2f}. "
-        "Use GreatCircle(), or Euclidean(crs=...) with a projection made for the area."
+    projected = Either(python="Euclidean(crs=...) with", command="convert the layers to")
+    return Message(
+        f"{name} stretches distances in this data by a factor of up to {stretch:.2f}.",
+        remedy=(
+            "Use ",
+            Call("GreatCircle"),
+            ", or ",
+            projected,
+            " a projection made for the area.",
+        ),
     )
