@@ -163,7 +163,7 @@ class Inputs(Responses):
                 ".",
                 remedy=suggest(self.by, demand.columns),
             )
-        return self._read_layer(*self._ward_files, has_ids=False)
+        return self._read_layer(self._ward_files[0], has_ids=False)
 
     def once(self, key: Any, make: Callable[[], T]) -> T:
         """What `make` gives, unless something has been made for an equal `key` before."""
@@ -188,13 +188,9 @@ class Inputs(Responses):
     @property
     def _ward_files(self) -> list[File]:
         file = File.parse(self.by or "")
-        return (
-            [file]
-            if self.by
-            and Path(file.path).expanduser().exists()
-            and (Path(file.path).suffix or file.layer)
-            else []
-        )
+        path = Path(file.path).expanduser()
+        # A column may share its name with a folder.
+        return [file] if (path.suffix or file.layer) and path.exists() else []
 
     @cached_property
     def _settings(self) -> Settings:

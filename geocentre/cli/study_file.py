@@ -144,7 +144,7 @@ class StudyFile:
 
     def _parsed(self, name: str, shared: Keys, own: Keys, table: str) -> dict[str, Any]:
         """Have the command parse the keys, as if they had been typed."""
-        command, typed = self.commands[name], []
+        command, typed = self.commands[name], list[str]()
         takes = keys_of(command)
         for key, value in (shared | own).items():
             with self.within(table if key in own else TOP):

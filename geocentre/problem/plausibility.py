@@ -146,7 +146,7 @@ def _have_slipped(far: Floats, bulk: Bulk, near: Floats) -> Bools:
     offsets = bulk.offsets(near)
     least, most = offsets.min(axis=1) - bulk.radius, offsets.max(axis=1) + bulk.radius
     # In a plane, degrees that were never projected lie about its origin.
-    slipped = (np.abs(far) <= [[180], [90]]).all(axis=0) & (not bulk.is_in_degrees)
+    slipped = (np.abs(far[0]) <= 180) & (np.abs(far[1]) <= 90) & (not bulk.is_in_degrees)
     for mended in _mendings(far, bulk.middle):
         offsets = bulk.offsets(mended).T
         slipped |= ((least <= offsets) & (offsets <= most)).all(axis=1)

@@ -129,7 +129,7 @@ class Variations:
         service = Service.of(weights, Costs(own, judged), self._standard)
         if (fit := self.problem.binding.fit) and self._standard:
             chances = fit.scatter.chance(own, self._standard.within)
-            service = service._replace(expected=as_share(weights @ chances, weights.sum()))
+            service = service._replace(expected=as_share(float(weights @ chances), weights.sum()))
         return Alternative(
             change,
             centre,
