@@ -5,10 +5,12 @@ import html
 import json
 import re
 
+import numpy as np
 import pytest
 
 import geocentre as gc
 from geocentre.maps.web.packing import pack_integers, pack_runs
+from geocentre.solution.report.curves import curves_of
 from tests.support import both_ways, on_a_line, points, quietly, road_graph
 
 STUDY = {"metric": gc.Euclidean(), "weight": "calls", "standard": 15}
@@ -114,3 +116,15 @@ def test_repeats_at_one_spot_are_drawn_larger_and_dots_keep_one_scale(saved):
     data = payload(saved(gc.compare(plans, standard=5)))
     assert data["demands"][0]["sizes"] == pack_integers([500] * 4 + [250])
     assert data["mostLoud"]["standard"] == 4
+
+
+def test_a_calibrated_curve_meets_the_standard_at_the_expected_share():
+    rng, station = np.random.default_rng(0), points([(500_000, 0)], 32630)
+    x = rng.uniform(0, 3000, 200)
+    seconds = (60 + x / 15) * rng.lognormal(0, 0.3, 200)
+    calls = points([(500_000 + each, 0) for each in x], 32630, seconds=seconds)
+    times = gc.calibrate(calls, station, observed="seconds", metric=gc.Euclidean())
+    plan = gc.evaluate(calls, station, metric=times, standard=240)
+    (curve,) = curves_of(gc.compare({"Today": plan})._options).curves
+    assert curve.shares[curve.costs == 240] == pytest.approx([plan.expected_share(240)])
+    assert plan.expected_share(240) < plan.share_within(240) - 0.02

@@ -15,6 +15,7 @@ from geocentre.units import cost_name
 from geocentre.words.text import format_against
 
 CURVE_POINTS = 600
+EXPECTED_POINTS = 200
 
 
 def how_soon(material: Material) -> Section:
@@ -52,6 +53,11 @@ def _curve(option: Option, top: float) -> Curve:
         steps = np.linspace(0, top, CURVE_POINTS)
     steps = np.unique([0, *steps, top, *(outcome.standard or ())])
     shares = served[np.searchsorted(costs, steps, side="right")] / served[-1]
+    if outcome.forecast and not outcome.simulated:
+        # Typical times would climb too fast, and cross the standard above the expected share.
+        steps = np.unique([*np.linspace(0, top, EXPECTED_POINTS), *(outcome.standard or ())])
+        shares = np.array([outcome.forecast.share(step) for step in steps])
+        return Curve(f"{option.name} (expected)", steps, shares)
     longest = format_against(outcome.service.longest_judged, outcome.unit, outcome.standard)
     which = f"{outcome.backup_name} " if outcome.backup_name else ""
     tail = f"longest {which}{outcome.terms.trip} {longest}"
