@@ -39,11 +39,11 @@ def rows_where(frame: pd.DataFrame, condition: str, file: File) -> pd.DataFrame:
     kept = frame[cells.isin([each for each in cells.unique() if folded(each) in chosen])].copy()
     if len(kept) < len(frame):
         counted = Message(
-            f"Only the {len(kept):,} of the {len(frame):,} rows of ",
+            f"Of the {len(frame):,} rows of ",
             FileName(file.path),
-            f" whose {column} is ",
+            f", the figures count only the {len(kept):,} whose {column} is ",
             joined(map(repr, wanted)),
-            " are counted.",
+            ".",
         )
         attach_caveats(kept.attrs, [counted.without_folders()])
     return kept

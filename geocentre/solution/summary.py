@@ -182,7 +182,8 @@ def _proof(outcome: Outcome) -> Iterator[Line]:
     if value == math.inf and claim.method != "greedy":
         yield Line("Heuristic", "Dyer–Frieze alone leaves some places unreachable")
     elif value is not None and claim.method != "greedy":
-        worse = f", {value / claim.objective - 1:.0%} more" if value > claim.objective > 0 else ""
+        excess = value / claim.objective - 1 if claim.objective > 0 else 0
+        worse = f", {excess:.0%} more" if excess > 0.005 else ""
         yield Line("Heuristic", f"Dyer–Frieze alone gives {question.format(value)}{worse}")
 
 

@@ -9,8 +9,8 @@ SCORED = f"evaluate {HOMES} --metric euclidean --sites"
 @pytest.mark.parametrize(
     ("where", "mean", "told"),
     [
-        ("ward=w", 1000, "Only the 2 of the 4 rows of 'town.gpkg' whose ward is 'w' are counted."),
-        ("Ward=E --where people=7.0", 2800, "the 1 of the 2 rows"),
+        ("ward=w", 1000, "4 rows of 'town.gpkg', the figures count only the 2 whose ward is 'w'."),
+        ("Ward=E --where people=7.0", 2800, "only the 1 whose people"),
         ("'turnout=60, 0'", 1800, ""),
     ],
 )
