@@ -29,12 +29,7 @@ def test_the_public_names_are_the_documented_ones():
         *("compare", "Comparison"),
         *("simulate", "deploy", "Simulation"),
         *("InputError", "InfeasibleError", "GeocentreWarning"),
-        *(
-            "Worst",
-            "Mean",
-            "Percentile",
-            "Within",
-        ),
+        *("Worst", "Mean", "Percentile", "Within", "OnTime", "calibrate", "Calibration"),
     }
 
 
