@@ -11,7 +11,6 @@ from types import FrameType, ModuleType
 from typing import Any
 
 from geocentre.messages import Message, Text, dumps, loads
-from geocentre.messages import plain as plain
 
 _collected: ContextVar[list[Message] | None] = ContextVar("caveats", default=None)
 

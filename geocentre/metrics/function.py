@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from geocentre.errors import InputError, plain
+from geocentre.errors import InputError
+from geocentre.messages import plain
 from geocentre.metrics.base import Binding
 from geocentre.metrics.layer import Layer, Layers
 from geocentre.metrics.lookup import LookupSpace

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from geocentre.errors import InputError, plain, suggest
-from geocentre.messages import Argument, Call, Rows
+from geocentre.errors import InputError, suggest
+from geocentre.messages import Argument, Call, Rows, plain
 from geocentre.metrics.base import Binding
 from geocentre.metrics.layer import Layer, Layers
 from geocentre.solvers.core.rules import Rules

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from geocentre.errors import InputError, plain, suggest
-from geocentre.messages import Argument
+from geocentre.errors import InputError, suggest
+from geocentre.messages import Argument, plain
 from geocentre.metrics.layer import Layer
 from geocentre.space import LARGEST, Floats
 

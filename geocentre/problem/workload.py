@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from geocentre.errors import InputError, plain, suggest, warn
+from geocentre.errors import InputError, suggest, warn
 from geocentre.fleet.calls import HOURS, Calls, Log, Stream, are_breaks, draw_slowness, draw_tasks
-from geocentre.messages import Argument, Call, Either
+from geocentre.messages import Argument, Call, Either, plain
 from geocentre.metrics.layer import Layer
 from geocentre.problem.posing import Problem
 from geocentre.space import Bools, Floats, Ints

@@ -14,11 +14,11 @@ import pandas as pd
 from geopandas import GeoDataFrame, GeoSeries
 
 from geocentre.columns import CENTRE_COLUMNS
-from geocentre.errors import InputError, plain
+from geocentre.errors import InputError
 from geocentre.goals.question import Goal
 from geocentre.io.writing.layers import write_layers
 from geocentre.maps.scene import Atlas, Scene
-from geocentre.messages import Call, Message
+from geocentre.messages import Call, Message, plain
 from geocentre.solution import fleet_words
 from geocentre.solution.caveats import own_caveats
 from geocentre.solution.drawing import Mappable

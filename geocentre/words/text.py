@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from geocentre.errors import plain
+from geocentre.messages import plain
 from geocentre.units import format_cost
 
 MISSING = "–"

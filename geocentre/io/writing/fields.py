@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from geopandas.array import GeometryDtype
 
-from geocentre.errors import plain
+from geocentre.messages import plain
 
 NULLABLE = {"integer": "Int64", "boolean": "boolean"}
 FLOATING = {"floating", "mixed-integer-float", "decimal"}

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from geocentre.errors import InputError, plain
+from geocentre.errors import InputError
 from geocentre.ids import ABSENT
-from geocentre.messages import Either, Rows
+from geocentre.messages import Either, Rows, plain
 from geocentre.metrics.lookup import LookupSpace
 from geocentre.metrics.matrix.sparse import SparseSpace
 from geocentre.space import Floats, Int32s, Ints, Sites, Space
