@@ -56,7 +56,7 @@ class Option:
     def row(self, part: Portion) -> dict[str, float]:
         """A row of `Comparison.table`."""
         unknown = dict.fromkeys(self.outcome.service.columns, math.nan)
-        figures = part.service.columns if part.service else unknown
+        figures = unknown | (part.service.columns if part.service else {})
         centres = self.outcome.rows.n_centres
         run = self.outcome.simulated
         vehicles = {"vehicles": int(run.fleet.vehicles.sum())} if run else {}
@@ -83,7 +83,8 @@ class Option:
         service = Service.of(weights, costs, self.outcome.standard) if weights.any() else None
         forecast, standard = self.outcome.forecast, self.outcome.standard
         if service and forecast and standard:
-            service = service._replace(expected=forecast.share(standard.within, rows))
+            share = forecast.share(standard.within, rows)  # NaN if a log counts no call of theirs.
+            service = service._replace(expected=None if math.isnan(share) else share)
         better, worse = (float(weights[change == sign].sum()) for sign in (1, -1))
         now, then = self.late[rows], self.late_before[rows]
         late = (float(weights @ each.clip(0)) for each in (now, now - then, then - now))

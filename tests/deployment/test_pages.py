@@ -40,6 +40,16 @@ def test_simulated_options_stand_side_by_side_and_by_ward(town, study, tmp_path)
     assert curve.shares[curve.costs == 8] == [runs["1 each"].expected_share(8)]
 
 
+def test_a_ward_with_no_call_that_counts_has_no_share(town, log, tmp_path):
+    calls = log[0].assign(ward=["Blank"] * 3 + ["Rest"] * 397)
+    calls["received"] = calls.received.where(calls.ward == "Rest")
+    with pytest.warns(gc.GeocentreWarning, match="leaves out 3 calls"):
+        run = gc.simulate(calls, town[0][:3], **log[2])
+    options = gc.compare({"Today": run}, by="ward")
+    assert options.table.expected_share.isna().tolist() == [True, False]
+    assert ">0% in time" not in page_of(options, tmp_path)
+
+
 def test_options_on_other_calls_are_pointed_out(town, study):
     runs = {seed: gc.simulate(town[0], town[0][:3], seed=seed, **study) for seed in (0, 1)}
     assert "not simulated on the same calls" in str(gc.compare(runs))

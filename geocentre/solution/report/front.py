@@ -179,6 +179,7 @@ def _worst_of(option: Option, material: Material, wards: Wards) -> Cell:
         (-(material.share_of(part.service) or 0), part.late, part.service.mean, name)
         for part in option.parts
         if part.service and (name := wards.name(part.group))
+        if not option.outcome.standard or material.share_of(part.service) is not None
     ]
     if not ranks:
         return Cell(MISSING)
