@@ -7,7 +7,7 @@ import numpy as np
 
 from geocentre.fleet.calls import Log
 from geocentre.fleet.simulated import Simulated
-from geocentre.messages import Argument, Message, joined
+from geocentre.messages import Argument, Call, Message, joined
 from geocentre.solution.outcome import Outcome
 
 
@@ -27,6 +27,12 @@ def on_unseen_calls(outcomes: Sequence[Outcome]) -> list[Outcome]:
 
 def unlike_calls(outcomes: Sequence[Outcome]) -> Iterator[Message]:
     runs = [outcome.simulated for outcome in outcomes if outcome.simulated]
+    if 0 < len(runs) < len(outcomes):
+        yield Message(
+            "Only some options allow for busy vehicles. The others assume a free one, which "
+            "flatters them, so their shares in time cannot be set against each other.",
+            remedy=("Score every option with ", Call("simulate"), "."),
+        )
     if not all(_are_alike(runs[0], run) for run in runs[1:]):
         yield Message(
             "The options were not simulated on the same calls, so they differ by more than "

@@ -29,6 +29,8 @@ def test_simulated_options_stand_side_by_side_and_by_ward(town, study, tmp_path)
     assert options.table.vehicles["2 each", "South"] == 6
     assert "always free, where it is not simulated" in str(options)
     assert "same calls" not in str(options)
+    assert "Only some options allow for busy vehicles" in str(options)
+    assert "Only some" not in str(gc.compare(runs))
 
     page, figures = page_of(options, tmp_path), options.to_dict()["plans"][0]["simulation"]
     shares = figures["late"]["nearest_busy"], figures["share_with_a_fifth_more"] - 0.0005
