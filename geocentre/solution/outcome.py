@@ -1,5 +1,6 @@
 """All that is known of a plan. Its words, its caveats and its scene are made from this."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -17,11 +18,8 @@ from geocentre.solution.forecast import Forecast
 from geocentre.solution.frames import Demand, ServedRows, SiteRows, Totals
 from geocentre.solution.names import OwnName, label_sites
 from geocentre.solution.service import Service, as_share, backup_name
-from geocentre.space import ROUNDING, Bools, Floats, Ints
+from geocentre.space import Bools, Floats, Ints
 from geocentre.words.account import Line, Station
-
-# With less weight than this in all, its fractions matter.
-LEAST_ROUNDED = 1000
 
 
 class Claim(NamedTuple):
@@ -114,9 +112,9 @@ class Outcome:
 
     def rounded(self, weight: float) -> float:
         """A weight that was worked out from shares or chances, less digits that mean nothing."""
-        if self.terms.total_weight >= LEAST_ROUNDED:
-            return float(round(weight))
-        return weight if abs(weight) > ROUNDING * self.terms.total_weight else 0.0
+        # To about a thousandth of the whole, but never coarser than a whole unit.
+        digits = max(0, 2 - math.floor(math.log10(self.terms.total_weight)))
+        return round(float(weight), digits) + 0.0
 
     @property
     def n_rows(self) -> int:
