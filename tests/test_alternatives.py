@@ -107,7 +107,7 @@ def test_a_closure_that_ties_with_a_kinder_one_is_told():
         study = {"weight": weights, "metric": PLANE, "goal": gc.Percentile(100), "standard": 50}
         plan = gc.solve(places, 0, existing=places[:4], close=1, alternatives=True, **study)
         lost = weights[plan.closed.index[0]] - 1
-        kinder = [text for text in plan.caveats if "is as good" in text]
+        kinder = [line for line in str(plan).splitlines() if "in place of" in line]
         assert len(kinder) == (lost > 0)
         told += [f"{lost} fewer" in text for text in kinder]
     assert set(told) == {True}

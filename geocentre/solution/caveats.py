@@ -10,10 +10,9 @@ from geocentre.goals.worst import Worst
 from geocentre.messages import Argument, Call, Message
 from geocentre.metrics.layer import Layer
 from geocentre.metrics.projection import in_metres
-from geocentre.solution.options import NO_CHANGE
 from geocentre.solution.outcome import Outcome
 from geocentre.space import ROUNDING, Floats, weighted
-from geocentre.units import format_cost, format_count, format_number, parse_cost
+from geocentre.units import format_cost, format_count, parse_cost
 from geocentre.words.text import one_line
 
 SAME_SPOT_METRES = 50
@@ -24,7 +23,6 @@ MANY_REPEATS = 0.01
 def own_caveats(outcome: Outcome) -> Iterator[str]:
     yield from _shared_spots(outcome)
     yield from _repeated_points(outcome)
-    yield from _kinder_closure(outcome)
     yield from _standard_is_not_the_aim(outcome)
     claim = outcome.claim
     if claim.method in ("greedy", "refined") and claim.guarantee is None and not claim.optimal:
@@ -57,24 +55,6 @@ def _labelled(label: str, message: Message) -> Message:
     if message.fact:
         return Message(f"{label}: ", message)
     return Message(remedy=(f"{label}: ", message.remedy))
-
-
-def _kinder_closure(outcome: Outcome) -> Iterator[str]:
-    """A goal may be blind to what tells two closures apart."""
-    found = outcome.alternatives
-    if found is None or found.late is None:
-        return
-    as_good = outcome.claim.objective * (1 + NO_CHANGE)
-    ties = [row for row in found.rows if row.change == "instead" and row.objective <= as_good]
-    best = min(ties, key=lambda row: row.late or 0, default=None)
-    if best and (spared := found.late - (best.late or 0)) > found.late * NO_CHANGE:
-        spared_site = outcome.closed_stations[
-            outcome.closed.index.get_indexer_for(best.site.rows.index)[0]
-        ]
-        yield (
-            f"Closing {outcome.stations[best.centre].name} in place of {spared_site.name} is as "
-            f"good by this plan's aim, and leaves {format_number(spared)} fewer late."
-        )
 
 
 def _standard_is_not_the_aim(outcome: Outcome) -> Iterator[str]:
