@@ -39,7 +39,7 @@ def test_a_kept_site_stays_though_it_would_be_least_missed(keep):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ({"goal": "mean"}, r"Mean\(\), not 'mean'"),
+        ({"goal": "mean"}, r"Mean\(\) or OnTime\(cost\), not 'mean'"),
         ({"goal": gc.Mean}, "goal must be"),
         ({"goal": gc.Mean(), "backup": 1}, "or drop backup"),
         ({"goal": gc.Within(5), "capacity": 9}, "or drop capacity"),

@@ -35,6 +35,8 @@ def test_the_summary_reads_plainly(villages):
         "  Objective       1,200,000 (people x m)",
         "  Quality         proven optimal",
         "  Heuristic       Dyer-Frieze alone gives 1,600,000 (people x m), 33% more",
+        "  Caveat          This plan helps the worst-served place, and does not aim at the share "
+        "within 3 km. goal=Within('3 km') makes that share as large as it can be.",
     ]
 
 

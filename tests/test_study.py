@@ -48,7 +48,7 @@ def test_results_are_keyed_by_the_callers_labels(index):
 @pytest.mark.parametrize("p", [3, 9])
 @pytest.mark.parametrize("method", METHODS)
 def test_more_centres_than_places_gives_fewer_and_a_warning(p, method):
-    with pytest.warns(gc.GeocentreWarning, match=f"Placed 2 new centres, not p={p}"):
+    with pytest.warns(gc.GeocentreWarning, match=f"Placed 2 new centres, not {p}:"):
         plan = gc.solve(on_a_line(0, 0, 7, 7, 7), p, method=method, **PLANE)
     assert sorted(plan.centres.geometry.x) == [0, 7]
     assert (plan.objective, plan.gap, plan.optimal) == (0, 0, True)
@@ -118,7 +118,7 @@ def test_layers_may_differ_in_crs():
         ({"metric": "euclidean"}, "not 'euclidean'"),
         ({"metric": gc.Euclidean}, "metric must be"),
         ({"candidates": "anywere"}, "Did you mean 'anywhere'"),
-        ({"candidates": "junctions"}, "Measure with a RoadNetwork"),
+        ({"candidates": "junctions"}, r"Measure with RoadNetwork\(\)"),
         ({"candidates": on_a_line()}, "candidates has no rows"),
         ({"existing": "stations.gpkg"}, "call read_layer"),
         ({"demand": pd.DataFrame({"x": [1]})}, "no geometry"),

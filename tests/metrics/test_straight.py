@@ -25,6 +25,7 @@ def test_geodesic_costs_are_pyprojs():
 
 
 @pytest.mark.parametrize("spread", [0, 1e-9, 1e-3, 1, 1000])
+@pytest.mark.filterwarnings("ignore:.*far from all the rest")  # Two are put there on purpose.
 def test_the_quick_geodesics_of_a_large_study_are_pyprojs_to_a_micrometre(spread, monkeypatch):
     monkeypatch.setattr(geodesic, "PAIRS_FOR_PYPROJ", 0)
     random = np.random.default_rng(0)
