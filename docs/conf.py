@@ -34,6 +34,7 @@ html_static_path = ["_static"]
 html_css_files = ["site.css"]
 html_show_copyright = False
 html_copy_source = False
+html_show_search_summary = False  # A browser cannot fetch the excerpts from a disk.
 
 
 def copy_pages_from_elsewhere(app):
