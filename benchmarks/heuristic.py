@@ -11,6 +11,7 @@ from benchmarks import instances
 from benchmarks.timing import agree, in_new_process, peak_gigabytes, table, timed
 
 P = 1000
+PROCESSES = 4
 
 
 def on_plane(demand):
@@ -25,11 +26,25 @@ def radius_of(demand, rows):
     return gc.evaluate(demand, demand.iloc[rows], metric=gc.Euclidean()).radius
 
 
-def beside_fpsample(work, demand):
+def scattered():
+    """Normally scattered about a point of UTM zone 29N, in metres."""
+    x, y = np.random.default_rng(0).normal(scale=20_000, size=(2, 10**6))
+    return gpd.GeoSeries.from_xy(x + 500_000, y + 4_500_000, crs=32629).to_frame("geometry")
+
+
+def uniform():
+    return instances.random_points(10**6)
+
+
+def times_beside_fpsample(make_demand):
     import fpsample
 
+    demand = make_demand()
+
     def bucket(height):
-        xy = shapely.get_coordinates(demand.geometry).astype(np.float32)
+        xy = shapely.get_coordinates(demand.geometry)
+        # Far from the origin, single precision makes its tree lopsided and slow.
+        xy = np.subtract(xy, xy[0], out=xy).astype(np.float32)
         return fpsample.bucket_fps_kdline_sampling(xy, P, h=height, start_idx=0)
 
     plan, ours = timed(lambda: on_plane(demand), repeats=7)
@@ -37,17 +52,24 @@ def beside_fpsample(work, demand):
     rows, theirs = min(trials, key=lambda trial: trial[1])
     # It starts from another point, in single precision.
     agree(plan.radius, radius_of(demand, rows), 0.05)
-    return beside(work, ours, "fpsample, best height", theirs)
+    return ours, theirs
+
+
+def beside_fpsample(work, make_demand):
+    """The ratio varies from process to process, so its range is given, and the median times."""
+    times = [in_new_process(times_beside_fpsample, make_demand) for _ in range(PROCESSES)]
+    ratios = [theirs / ours for ours, theirs in times]
+    ours, theirs = np.median(times, axis=0)
+    *cells, _ = beside(work, ours, "fpsample, best height", theirs)
+    return *cells, f"{min(ratios):.1f}× to {max(ratios):.1f}× faster"
 
 
 def straight_lines():
     from k_center import KCenter
 
-    scattered = gpd.GeoSeries.from_xy(*np.random.default_rng(0).normal(size=(2, 10**6)))
-    yield beside_fpsample("10⁶ normally scattered points, p = 1000", scattered.to_frame("geometry"))
-    demand = instances.random_points(10**6)
-    yield beside_fpsample("10⁶ points, plane, p = 1000", demand)
-
+    yield beside_fpsample("10⁶ normally scattered points in a projected CRS, p = 1000", scattered)
+    yield beside_fpsample("10⁶ points, plane, p = 1000", uniform)
+    demand = uniform()
     plan, ours = timed(lambda: on_plane(demand), repeats=7)
     model, theirs = timed(
         lambda: KCenter(n_clusters=P).fit(shapely.get_coordinates(demand.geometry))
