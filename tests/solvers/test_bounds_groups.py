@@ -74,7 +74,9 @@ def test_groups_bound_the_mean_even_of_rows_beyond_their_last_level():
 def test_coarse_clusters_and_levels_only_weaken_the_bound(is_linear):
     for study in STUDIES[:5]:
         levels = np.array([0.0, 9, 25])
-        groups = SiteGroups(study.choice, 3, levels, is_linear, no_check, np.random.default_rng(0))
+        groups = SiteGroups(
+            study.choice, 1, 3, levels, is_linear, no_check, np.random.default_rng(0)
+        )
         while True:
             if is_linear:
                 bound, optimum = groups.least_total(study.choice.budget), study.totals.min()

@@ -32,8 +32,9 @@ if TYPE_CHECKING:
 # lie mostly on remote rows, which then need finer clusters.
 POWER_FOR_A_SLOPE, POWER_FOR_A_STEP = 2, 4
 FIRST_GROUPS = 0.5  # for each cluster, and no more than a split makes
-# Each split makes PIECES of each of the groups that gain most: of all, or this many if fewer.
-PIECES, MOST_SPLIT = 4, 600
+# Each split makes PIECES of each of the groups that gain most: of a few seconds' worth, or of a few
+# for each centre, since with many centres each query is short.
+PIECES, FEWEST_SPLIT, SPLIT_FOR_A_CENTRE = 4, 600, 6
 HOPELESS = 0.7  # of the least gain that counts: a group that gains less is not split
 SHARE_OF_BUDGET = 1 / 3  # A split holds the old entries beside the new, and a sample follows it.
 
@@ -48,6 +49,7 @@ class SiteGroups:
     def __init__(
         self,
         choice: Choice,
+        n_centres: int,
         n_clusters: int,
         levels: Floats,
         is_linear: bool,
@@ -57,13 +59,14 @@ class SiteGroups:
         self.levels, self._is_linear = levels, is_linear
         self._choice, self._task, self._check, self._random = choice, choice.task, check, random
         self._most_entries = SHARE_OF_BUDGET * self._task.limits.pairs
+        self._n_split = max(FEWEST_SPLIT, SPLIT_FOR_A_CENTRE * n_centres)
         leaders = self._spread_out(n_clusters)
         self._cluster = self._task.space.nearest(leaders).centre + np.int32(1)
         self._cluster[choice.least_costs > levels[-1]] = 0  # No site lowers these rows' price.
         self._weights = np.bincount(self._cluster, self._task.weights).astype(float)
         self._kept = choice.kept_costs[0]
         self._members = list(self._task.rules.closable[:, None])
-        first_leaders = leaders[: min(int(FIRST_GROUPS * len(leaders)) + 1, PIECES * MOST_SPLIT)]
+        first_leaders = leaders[: min(int(FIRST_GROUPS * len(leaders)) + 1, PIECES * self._n_split)]
         self._members += self._grouped(np.arange(choice.n_new_options), first_leaders)
         self._served = self._lines(self._members, held=0)
         rows = np.flatnonzero(self._kept <= levels[-1]).astype(np.int32)
@@ -100,7 +103,7 @@ class SiteGroups:
 
         gains, sizes = self._prices.gains, np.array([len(sites) for sites in self._members])
         hopeful = np.flatnonzero((sizes > 1) & (gains > HOPELESS * self._prices.least_counted))
-        dearest = hopeful[np.argsort(-gains[hopeful], kind="stable")[:MOST_SPLIT]]
+        dearest = hopeful[np.argsort(-gains[hopeful], kind="stable")[: self._n_split]]
         # No piece serves more than its whole group does.
         added = np.diff(self._served.indptr)[dearest] * np.minimum(sizes[dearest], PIECES)
         dearest = dearest[self._served.nnz + np.cumsum(added) <= self._most_entries]

@@ -22,8 +22,8 @@ Line = tuple[Int32s, Floats]
 WORK_AT_ONCE, MOST_AT_ONCE = 6_000_000, 128
 SLOW_QUERY = 15_000  # Quicker ones spend their time in Python, where a second thread is no help.
 # Listing goes by rows while they are under this many for each site. A row's own limit shortens a
-# search, but is no help with a table, which is kept by site.
-ROWS_FOR_A_SEARCH, ROWS_FOR_A_TABLE = 1.5, 0.25
+# search that cannot be pruned, but is no help with a table, which is kept by site.
+ROWS_UNPRUNED, ROWS_PRUNED, ROWS_FOR_A_TABLE = 1.5, 1.0, 0.25
 PROBES = 24  # sites, from which the length of a line is estimated
 SPARE = 0.15  # of the budget, since that estimate is rough and lists may have to grow
 
@@ -88,7 +88,8 @@ class Lister:
     def pairs(self, sites: Ints, held: int = 0, with_costs: bool = True) -> PairList:
         """The pairs of the ascending `sites`, if they fit beside those `held` already."""
         n_rows, new = len(self._limits), sites[self._choice.is_new(sites)]
-        few_rows = ROWS_FOR_A_SEARCH if self._task.space.query_size else ROWS_FOR_A_TABLE
+        few_rows = ROWS_PRUNED if isinstance(self._task.space, Pruning) else ROWS_UNPRUNED
+        few_rows = few_rows if self._task.space.query_size else ROWS_FOR_A_TABLE
         if len(self.rows) >= few_rows * len(new):
             return self._joined(self._of_site, sites, n_rows, held, with_costs)
         from scipy.sparse import csc_array

@@ -16,11 +16,13 @@ from geocentre.space import Floats, Ints
 # and each such cell takes time and memory, so there are so many cells for a centre, and in all.
 CELLS_FOR_A_CENTRE, MOST_CELLS, LEVELS_MET = 500, 30_000, 3
 GROUPS_FOR_A_CLUSTER = 2  # for which there must be room
+SITES_FOR_A_CLUSTER = 16  # at least, where groups only prepare for listing every pair
 SITES_FOR_A_CENTRE = 4  # in the first sample, at least
 GROWTH = 1.2  # of the sample, from stage to stage
 SHARE_OF_ROOM = 1 / 3  # The rest of the budget is for the groups, and for lists that grow.
-# Every pair is listed once that takes at most this many times the queries of the last stage.
-LEAP = 40
+# After a sample, every pair is listed if that takes at most LONG_LISTING times a quick listing's
+# work; or, later, at most LEAP queries for each group.
+LONG_LISTING, LEAP = 10, 4
 NEAR = 3  # A centre's neighbours are drawn from this many times as many nearest sites.
 
 
@@ -29,6 +31,9 @@ class PricedSearch(StagedSearch):
 
     is_linear = False
     """Whether a row's loss is its cost, and not a step at some level."""
+
+    needs_a_bracket = False
+    """Whether both a good plan and a bound shorten the lists, so that a first stage pays."""
 
     def __init__(self, choice: Choice, bracket: Bracket, clock: Clock, seed: int) -> None:
         super().__init__(choice, bracket, clock, seed)
@@ -50,9 +55,13 @@ class PricedSearch(StagedSearch):
     def may_list_all(self) -> bool:
         task, n_candidates, lister = self.choice.task, self.choice.n_new_options, self.lister()
         self._room, n_queries = lister.room(self.random), min(n_candidates, len(lister.rows))
-        n_asked = self._size + len(self._groups or ())
-        is_quick = n_queries * query_work(task) <= task.limits.quick_listing
-        return self._room >= n_candidates and (is_quick or n_queries <= LEAP * n_asked)
+        work, quick = n_queries * query_work(task), task.limits.quick_listing
+        if self._room < n_candidates:
+            return False
+        if self.needs_a_bracket and self._groups is None:
+            return work <= quick / LONG_LISTING
+        is_quick = work <= (LONG_LISTING * quick if self._size else quick)
+        return is_quick or n_queries <= LEAP * len(self._groups or ())
 
     def draw_sample(self, most: int) -> Ints:
         choice, centres = self.choice, self.bracket.plan.sites
@@ -73,6 +82,7 @@ class PricedSearch(StagedSearch):
         is_finer = self._groups is None or self._groups.split()
         self._groups = self._groups or SiteGroups(
             self.choice,
+            self._n_centres,
             self._n_clusters,
             self.levels(),
             self.is_linear,
@@ -83,16 +93,18 @@ class PricedSearch(StagedSearch):
         return is_finer
 
     @property
+    def _n_centres(self) -> int:
+        return self.choice.task.n_fixed + len(self.bracket.plan.sites)
+
+    @property
     def _n_clusters(self) -> int:
         """As many as the plan calls for, if enough groups would then fit."""
         task, n_candidates = self.choice.task, self.choice.n_new_options
-        n_centres, met = (
-            task.n_fixed + len(self.bracket.plan.sites),
-            min(len(self.levels()), LEVELS_MET),
-        )
-        wanted = min(CELLS_FOR_A_CENTRE * n_centres, MOST_CELLS) / met
+        met = min(len(self.levels()), LEVELS_MET)
+        wanted = min(CELLS_FOR_A_CENTRE * self._n_centres, MOST_CELLS) / met
         room = SHARE_OF_BUDGET * self._room / (GROUPS_FOR_A_CLUSTER * met)
-        return int(min(wanted, np.sqrt(room * len(task.weights)), n_candidates))
+        most = n_candidates if self._room < n_candidates else n_candidates / SITES_FOR_A_CLUSTER + 1
+        return int(min(wanted, np.sqrt(room * len(task.weights)), most))
 
     def _neighbours(self, count: int) -> Ints:
         """About `count` candidates, from those near the row that each new centre serves best."""

@@ -27,6 +27,8 @@ LEVELS = 48  # at which groups try for a bound: under 1% apart near the plan, an
 
 
 class PercentileSearch(CoverageSearch):
+    needs_a_bracket = True
+
     def __init__(self, choice: Choice, q: float, clock: Clock, seed: int) -> None:
         self._q, self._allowance = q, allowance(choice.task.weights, q / 100)
         self._stride = FIRST_STRIDE
