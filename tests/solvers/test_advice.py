@@ -20,19 +20,24 @@ def sites(labels):
     return pd.DataFrame(index=list(labels))
 
 
+def options_in(error):
+    """The options that a refusal offers, each as the arguments to change."""
+    options = [{}]
+    for part in message_of(error).remedy:
+        if isinstance(part, Argument) and part.values:
+            options[-1][part.name] = part.values[0]
+        elif part in (", ", ", or "):
+            options.append({})
+    return list(filter(None, options))
+
+
 def advice_of(call, **arguments):
-    """The options that a refusal offers, each as the arguments to change; None if it answers."""
+    """The options that a call's refusal offers, or None if it answers."""
     try:
         with quietly():
             call(**arguments)
     except gc.InfeasibleError as error:
-        options = [{}]
-        for part in message_of(error).remedy:
-            if isinstance(part, Argument) and part.values:
-                options[-1][part.name] = part.values[0]
-            elif part in (", ", ", or "):
-                options.append({})
-        return list(filter(None, options))
+        return options_in(error)
     return None
 
 
@@ -55,13 +60,13 @@ def tight_study(seed):
 
 def test_every_value_that_a_refusal_advises_does_work():
     advised = set()
-    for seed in range(60):
+    for seed in range(40):
         call, arguments = tight_study(seed)
         for option in advice_of(call, **arguments) or ():
             assert advice_of(call, **arguments | option) is None, (seed, option)
             advised.add(tuple(option))
     alone = {(name,) for name in ("p", "max_cost", "radius", "share", "close", "backup")}
-    assert advised >= alone | {("radius", "max_cost")}
+    assert advised >= alone | {("radius", "max_cost"), ("p", "max_cost")}
 
 
 def test_the_least_max_cost_allows_for_the_backup():

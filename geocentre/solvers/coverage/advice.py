@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -75,13 +76,15 @@ def refusal(choice: Choice, share: float, clock: Clock, seed: int) -> UnmetRuleE
         elif least < ANY_DISTANCE or share < 1:
             fact = fact, " and keep ", name
     options += trials.other_changes(clock)
-    otherwise = "No one change was found to be enough. Add candidates, or loosen several rules."
+    if not options and rules.max_cost < np.inf:
+        options += trials.with_another_max_cost(clock)
+    otherwise = "No change was found to be enough. Add candidates, or loosen several rules."
     return UnmetRuleError(fact, ".", remedy=use(options, otherwise))
 
 
 class _Trials:
     def __init__(self, choice: Choice, share: float, seed: int) -> None:
-        self._choice, self._seed = choice, seed
+        self._choice, self._share, self._seed = choice, share, seed
         self._allowance = allowance(choice.task.weights, share) if share else np.inf
 
     def least_max_cost(self, clock: Clock) -> tuple[float, float]:
@@ -126,12 +129,24 @@ class _Trials:
             if (value := _first(values, partial(works, name))) is not None:
                 yield Argument(name, value)
 
-    def _plan(self, clock: Clock, p: int | None = None, **changes: Any) -> Plan | None:
-        """A plan that keeps the rules with these changes, if one is found."""
+    def with_another_max_cost(self, clock: Clock) -> Iterator[Text]:
+        """The first of those changes that works with some `max_cost`, and the least such."""
+        unlimited = _Trials(self._changed(max_cost=ANY_DISTANCE), self._share, self._seed)
+        for change in islice(unlimited.other_changes(clock), 1):
+            changed = self._changed(**{change.name: change.values[0]})
+            _, enough = _Trials(changed, self._share, self._seed).least_max_cost(clock)
+            if enough < np.inf:
+                yield change, " with ", workable("max_cost", enough)
+
+    def _changed(self, p: int | None = None, **changes: Any) -> Choice:
         task, rules = self._choice.task, replace(self._choice.task.rules, **changes)
         if not rules.close:
             rules = replace(rules, closable=rules.closable[:0])
-        choice = Choice(replace(task, rules=rules), self._choice.p if p is None else p)
+        return Choice(replace(task, rules=rules), self._choice.p if p is None else p)
+
+    def _plan(self, clock: Clock, **changes: Any) -> Plan | None:
+        """A plan that keeps the rules with these changes, if one is found."""
+        choice = self._changed(**changes)
         with suppress(NoPlanError, TimeoutError):
             search = ReachSearch(choice, self._allowance, clock, self._seed)
             with clock.anytime():
