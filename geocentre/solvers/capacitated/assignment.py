@@ -7,9 +7,9 @@ import numpy as np
 
 from geocentre.compiled import kernel
 from geocentre.solvers.capacitated.table import loads_of
-from geocentre.space import Floats, Ints
+from geocentre.space import ROUNDING, Floats, Ints
 
-MAX_PASSES = 12
+MAX_PASSES = 12  # Few rows still move by then, and the next step settles them again.
 MAX_PARTNERS = 32  # tried for one exchange
 
 
@@ -58,7 +58,7 @@ def _settle(
                 if saving <= 0 and saving + penalties[at] * _overload(excess[at], grain) <= 0:
                     continue
                 due_at, due_to = _overload(excess[at], grain), _overload(excess[to], grain)
-                best, best_partner, best_moved = 1e-12 * costs[at, row], -1, 0.0
+                best, best_partner, best_moved = ROUNDING * costs[at, row], -1, 0.0
                 for one in range(-1, min(count, MAX_PARTNERS)):
                     partner, gain, moved = -1, saving, weights[row]
                     if one >= 0:

@@ -9,6 +9,10 @@ from geocentre.solvers.core.choice import Budget
 from geocentre.solvers.core.clock import Clock
 from geocentre.solvers.core.tolerances import LEAST_GAIN
 
+# A trial lies a share of the gap below the best plan. That stride grows with each gain, and is
+# halved after so many steps for each centre bring none.
+LONGEST_STRIDE, BOLDER, STEPS_FOR_A_CENTRE = 0.25, 1.5, 5
+
 
 def first_allocation(
     table: CostTable, start: Allocation, budget: Budget, clock: Clock, seed: int
@@ -23,11 +27,11 @@ class Descent:
     """Its course depends on nothing but its arguments, and so is repeatable."""
 
     def __init__(self, aim: Aim, start: Allocation, floor: float, clock: Clock, seed: int) -> None:
-        self._aim, self._floor, self._stride = aim, floor, 0.25
+        self._aim, self._floor, self._stride = aim, floor, LONGEST_STRIDE
         self._clock = clock
         self.best: Allocation | None = None
         self.value, self.steps, self.found_at = np.inf, 0, 0
-        self._patience = 5 * len(start.lines) + 5
+        self._patience = STEPS_FOR_A_CENTRE * (len(start.lines) + 1)
         self._keep_if_better(start)
         self._swaps = Swaps(aim.table, self._trial(), start, seed)
 
@@ -43,7 +47,7 @@ class Descent:
         swaps.step()
         is_stuck = self.idle_steps % self._patience == 0
         if swaps.passes and self._keep_if_better(swaps.allocation):
-            self._stride = min(0.25, 1.5 * self._stride)
+            self._stride = min(LONGEST_STRIDE, BOLDER * self._stride)
         elif not is_stuck:
             return
         elif not self._keep_if_better(swaps.mended(self._clock)):

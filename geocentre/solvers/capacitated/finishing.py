@@ -11,8 +11,8 @@ from geocentre.solvers.core.clock import Clock
 from geocentre.solvers.core.task import Plan
 from geocentre.space import Assignment, Floats
 
-STEPS_FOR_A_PREFERENCE = 300
-PROHIBITIVE = 1e150
+STEPS_FOR_A_PREFERENCE = 300  # A lower mean is only that, so it gets a short search.
+PROHIBITIVE = 1e150  # a penalty above any cost, that sums without overflow
 
 
 def finish(aim: Aim, allocation: Allocation, clock: Clock, seed: int) -> Plan:

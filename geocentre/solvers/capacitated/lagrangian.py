@@ -20,10 +20,15 @@ from geocentre.solvers.core.highs import Monitor
 from geocentre.solvers.core.tolerances import GAP, safe_difference
 from geocentre.space import Bools, Floats
 
-# Between looks at every site, prices take this many steps among the sites of most worth.
-STEPS_IN_A_ROUND, CORE = 5, 500
-STEPS_FOR_MULTIPLIERS = 400
-MOMENTUM, COOLING = 0.7, 0.02
+# Between looks at every site, prices take this many steps among the sites of most worth: a number
+# of them, and more for each centre.
+STEPS_IN_A_ROUND, CORE, CORE_FOR_A_CENTRE = 5, 500, 5
+# A step changes a price by this share at first, and in the end by COOLING of that.
+FIRST_STEP, COOLING, MOMENTUM = 0.07, 0.02, 0.7
+UNUSED = 2e-3  # A site with a smaller share is left out of the subgradient.
+EXTREME = 1e200  # Prices stay between this and its inverse, so that none becomes 0 or infinite.
+# Multipliers take so many steps, which shrink to this share of a typical trip's cost.
+STEPS_FOR_MULTIPLIERS, LAST_MULTIPLIER_STEP = 400, 1e-3
 
 
 class KnapsackBound(NamedTuple):
@@ -46,7 +51,7 @@ class KnapsackBound(NamedTuple):
 
 
 def ascend(
-    table: CostTable, trial: Trial, prices: Floats, n_rounds: int, first_step: float = 0.07
+    table: CostTable, trial: Trial, prices: Floats, n_rounds: int, first_step: float = FIRST_STEP
 ) -> Iterator[KnapsackBound]:
     """Yield the best bound after each round, starting from positive `prices`."""
     n_kept, budget = table.n_kept, trial.budget
@@ -57,15 +62,18 @@ def ascend(
         latest = _priced(table, trial, prices)
         best = latest if best is None or latest.bound > best.bound else best
         yield best
-        core = np.argsort(latest.reduced_costs, kind="stable")[: n_kept + CORE + 5 * budget.total]
+        core = np.argsort(latest.reduced_costs, kind="stable")[
+            : n_kept + CORE + CORE_FOR_A_CENTRE * budget.total
+        ]
         for _ in range(STEPS_IN_A_ROUND):
             options = core[n_kept:]
             worth = pack(table, trial, options, prices).worth
             shares = _soft_shares(worth, table.is_new[options], budget, step / 2)
             shares = np.concatenate([np.ones(n_kept), shares])
-            served = pack(table, trial, core[shares > 2e-3], prices, shares[shares > 2e-3]).served
+            is_used = shares > UNUSED
+            served = pack(table, trial, core[is_used], prices, shares[is_used]).served
             drift = MOMENTUM * drift + np.maximum(1 - served, -1)
-            prices = np.clip(prices * np.exp(step * drift), 1e-200, 1e200)
+            prices = np.clip(prices * np.exp(step * drift), 1 / EXTREME, EXTREME)
 
 
 def prices_under(
@@ -81,7 +89,7 @@ def prices_under(
         np.zeros(len(costs)),
         trial.slopes @ table.trips(allocation) / weights.sum(),
     )
-    for step in np.geomspace(1, 1e-3, min(STEPS_FOR_MULTIPLIERS, len(weights))):
+    for step in np.geomspace(1, LAST_MULTIPLIER_STEP, min(STEPS_FOR_MULTIPLIERS, len(weights))):
         offers = costs + multipliers[:, None] * weights
         excess = loads_of(offers.argmin(axis=0), weights, len(costs)) - capacity
         multipliers = np.maximum(

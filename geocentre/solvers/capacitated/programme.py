@@ -12,11 +12,12 @@ import numpy as np
 from geocentre.solvers.capacitated.table import Allocation, CostTable, Trial
 from geocentre.solvers.core.highs import Monitor, programme, run_mip, set_options
 from geocentre.solvers.core.tolerances import (
-    GAP,
+    LEAST_GAIN,
     LOAD_LEEWAY,
     LOAD_MARGIN,
     LOAD_SCALE,
     NEGLIGIBLE_LOAD,
+    STRICT_WHOLENESS,
 )
 from geocentre.space import Bools, Floats, Ints
 
@@ -62,11 +63,11 @@ class Programme:
             overloaded = allocation.lines[self._table.overloads(allocation) > 0]
             if len(overloaded) == 0:
                 cost = self._trial.slopes @ self._table.trips(allocation)
-                if is_strict or status != Status.kOptimal or bound >= cost * (1 - GAP / 10):
+                if is_strict or status != Status.kOptimal or bound >= cost * (1 - LEAST_GAIN / 2):
                     return BestAllocation(allocation, bound)
                 # Values that are only nearly whole have kept the bound just short of the plan.
                 highs.clearSolver()
-                set_options(highs, mip_feasibility_tolerance=1e-9)
+                set_options(highs, mip_feasibility_tolerance=STRICT_WHOLENESS)
                 is_strict = True
             if monitor.is_over:
                 return BestAllocation(None, bound)

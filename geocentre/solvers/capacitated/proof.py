@@ -6,13 +6,16 @@ As in Kramer, Iori and Vidal (2020), a stepped objective is found by testing one
 import numpy as np
 
 from geocentre.solvers.capacitated.aims import Aim, Stepped
-from geocentre.solvers.capacitated.lagrangian import KnapsackBound, ascend, prices_under
+from geocentre.solvers.capacitated.lagrangian import FIRST_STEP, KnapsackBound, ascend, prices_under
 from geocentre.solvers.capacitated.programme import MAX_PAIRS, BestAllocation, Programme
 from geocentre.solvers.capacitated.table import Allocation, Trial
 from geocentre.solvers.core.highs import Monitor
 from geocentre.solvers.core.tolerances import LEAST_GAIN
 
-ROUNDS = 60
+ROUNDS = 60  # of prices for one trial
+FINE_ROUNDS, FINE_STEP = 3, 0.01  # A sum's prices end with so many times that, in shorter steps.
+FRESH = 0.05  # of even prices, added to the last: steps that multiply cannot lift a price from 0
+NODES_LIKE_A_ROOT = 200  # in the race: so many of HiGHS's nodes count as much as its root
 RESOLUTION = 2e-3  # of a level: prices bisect no finer
 NEARLY = 0.05  # With a gap below this, one programme tries to close it all.
 
@@ -33,7 +36,9 @@ class Proof:
     @property
     def work(self) -> float:
         """What the programmes have taken so far, in steps of the local search."""
-        return self._n_pairs * (1 + (self._monitor.nodes if self._monitor else 0) / 200)
+        return self._n_pairs * (
+            1 + (self._monitor.nodes if self._monitor else 0) / NODES_LIKE_A_ROOT
+        )
 
     def settles(self, value: float) -> bool:
         return self.bound >= value * (1 - LEAST_GAIN)
@@ -88,7 +93,7 @@ class Proof:
 
     def _refute(self, trial: Trial, monitor: Monitor) -> KnapsackBound:
         """Seek prices that show that no plan passes a trial, starting near the last that did."""
-        start = self._prices + 0.05 * self._table.weights / self._table.weights.sum()
+        start = self._prices + FRESH * self._table.weights / self._table.weights.sum()
         for priced in ascend(self._table, trial, start, self._n_rounds):
             if priced.bound > 0:
                 self._prices = priced.prices
@@ -99,11 +104,11 @@ class Proof:
     def _price_the_sum(self, known: Allocation, monitor: Monitor) -> KnapsackBound:
         trial = self._aim.trial(self.value)
         prices = prices_under(self._table, trial, known, monitor)
-        passes = [(3 * self._n_rounds, 0.01)]
+        passes = [(FINE_ROUNDS * self._n_rounds, FINE_STEP)]
         if trial.budget.total:  # With sites to choose, prices lie well above a plan's own.
             prices, passes = (
                 prices + trial.slopes * self.value / 2,
-                [(self._n_rounds, 0.07), *passes],
+                [(self._n_rounds, FIRST_STEP), *passes],
             )
         for n_rounds, step in passes:
             for priced in ascend(self._table, trial, prices, n_rounds, step):

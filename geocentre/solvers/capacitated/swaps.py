@@ -13,10 +13,18 @@ from geocentre.solvers.core.clock import Clock
 from geocentre.space import NO_CENTRE, Floats, Ints
 
 NEIGHBOURS = 10  # centres that take part in a step, around each end of the swap
-SITES_TRIED = 16
+SITES_TRIED = 16  # at most, for the one that opens
+# The chances that a centre near the target closes, that it is the nearest of those left, and that
+# the site that opens must reach the target. The rest of the time, the walk gets some variety.
+SHIFTING, NEAREST, REACHING = 0.7, 0.4, 0.95
+# The least overload counts as this share of a row's mean weight. A centre with so many such grains
+# of room is guessed to charge half its penalty, and a row left out pays so many times its own.
+GRAIN, ROOMY, LEAVING = 0.3, 3, 3
+# Mending takes so many rounds, with these factors on the penalties of the overloaded and others.
+MENDINGS, MENDING_RISE, OTHERS_RISE = 20, 2.0, 1.2
 # A penalty's factor in a step, as its rule is broken or kept. Faster ones forget good allocations.
-RISE, FALL = 1.03, 0.997
-LOWEST_PENALTY, HIGHEST_PENALTY = 1e-2, 1e12
+RISE, FALL, ROW_FALL = 1.03, 0.997, 0.9997
+LOWEST_PENALTY, HIGHEST_PENALTY = 1e-2, 1e12  # so that each can soon turn back
 HEAT = 0.01  # of one centre's cost: about how much worse a swap may make a sum
 
 
@@ -29,7 +37,7 @@ class Swaps:
     def __init__(self, table: CostTable, trial: Trial, start: Allocation, seed: int) -> None:
         self._table, self._random = table, np.random.default_rng(seed)
         self.lines, self.centre = start.lines.copy(), start.centre.copy()
-        self._grain = 0.3 * float(table.weights.mean())
+        self._grain = GRAIN * float(table.weights.mean())
         self._penalties, self._row_penalties = np.ones(len(self.lines)), np.ones(len(self.centre))
         self.take_on(trial)
 
@@ -98,14 +106,14 @@ class Swaps:
         slots, allocation = np.arange(len(self.lines)), self.allocation
         rows, penalties = np.arange(len(self.centre)), self._penalties
         costs = self._costs(self.lines, rows)
-        for _ in range(20 if len(slots) else 0):
+        for _ in range(MENDINGS if len(slots) else 0):
             if is_late := clock.has_run_out():
                 self._penalties = np.full(len(slots), HIGHEST_PENALTY)
             self._settle(costs, self.lines, slots, rows, allocation.centre)
             is_over = self._table.overloads(allocation) > 0
             if is_late or not is_over.any():
                 break
-            self._penalties = self._penalties * np.where(is_over, 2.0, 1.2)
+            self._penalties = self._penalties * np.where(is_over, MENDING_RISE, OTHERS_RISE)
         self._penalties = penalties
         return allocation
 
@@ -132,8 +140,8 @@ class Swaps:
         """Mostly a centre near the target, which shifts; at times any, which jumps."""
         n_kept, random = self._table.n_kept, self._random
         near = near[near >= n_kept]
-        if len(near) and random.random() < 0.7:
-            return int(near[min(random.geometric(0.4), len(near)) - 1])
+        if len(near) and random.random() < SHIFTING:
+            return int(near[min(random.geometric(NEAREST), len(near)) - 1])
         return int(random.integers(n_kept, len(self.lines))) if len(self.lines) > n_kept else None
 
     def _region(self, slots: Ints) -> tuple[Ints, Ints]:
@@ -168,7 +176,10 @@ class Swaps:
 
     def _prices_of_leaving(self, rows: Ints) -> Floats:
         return (
-            3 * self._unit * self._row_penalties[rows] * (self._table.weights[rows] + self._grain)
+            LEAVING
+            * self._unit
+            * self._row_penalties[rows]
+            * (self._table.weights[rows] + self._grain)
         )
 
     def _multipliers(self, lines: Ints, slots: Ints, rows: Ints, centre: Ints) -> Floats:
@@ -179,7 +190,7 @@ class Swaps:
             self._unit
             * self._penalties[slots]
             * self._random.random()
-            / (1 + room / self._grain / 3)
+            / (1 + room / self._grain / ROOMY)
         )
 
     def _best_site(self, target: int, slot: int | None, rows: Ints, offers: Floats) -> int | None:
@@ -190,7 +201,7 @@ class Swaps:
         if slot is not None:
             lines = lines[lines != self.lines[slot]]
         reaching = lines[to_target[lines] <= trial.limits[target]]
-        if len(reaching) and self._random.random() < 0.95:
+        if len(reaching) and self._random.random() < REACHING:
             lines = reaching
         if len(lines) == 0:
             return None
@@ -208,7 +219,7 @@ class Swaps:
         is_over = self._table.overloads(self.allocation)[slots] > 0
         for penalties, where, factors in (
             (self._penalties, slots, np.where(is_over, RISE, FALL)),
-            (self._row_penalties, rows, np.where(self.centre[rows] == NO_CENTRE, RISE, FALL**0.1)),
+            (self._row_penalties, rows, np.where(self.centre[rows] == NO_CENTRE, RISE, ROW_FALL)),
         ):
             penalties[where] = np.clip(penalties[where] * factors, LOWEST_PENALTY, HIGHEST_PENALTY)
 

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 # Each climb takes so many steps at each softness, a share of a typical gain. A soft choice lets
 # the prices move far, and a hard one lets them settle.
 STEPS, SOFTNESSES = 60, (0.004, 0.0007)
-FIRST_PRICE = 0.3
+FIRST_PRICE = 0.3  # Any price well inside the range serves to start from.
 UNUSED = 1e-4  # A group with a smaller share is left out of the gradient.
 
 

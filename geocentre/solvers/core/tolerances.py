@@ -24,8 +24,9 @@ LEAST_PRICE = 1e-7
 # Sums of whole numbers are exact below this.
 EXACT_SUMS = 2.0**50
 
-# HiGHS's tolerances are absolute, about 1e-6, so each programme is scaled until they are as
-# nothing. In maximal covering, the weight that may be left out is scaled to COVER_SCALE. HiGHS
+HIGHS_TOLERANCE = 1e-6
+# That is absolute, so each programme is scaled until it is as nothing.
+# In maximal covering, the weight that may be left out is scaled to COVER_SCALE. HiGHS
 # searches COVER_LOOSENING past that, and its bound is lowered by COVER_MARGIN.
 COVER_SCALE, COVER_LOOSENING, COVER_MARGIN = 1e7, 10.0, 2e-3
 # The same where the weights are whole numbers, and need no scaling.
@@ -34,6 +35,8 @@ WHOLE_LOOSENING, WHOLE_MARGIN = 0.5, 0.25
 LOAD_SCALE, LOAD_MARGIN = 1e6, 1e-5
 # Shares of a capacity: the further room that HiGHS is given, and a load that it is not told of.
 LOAD_LEEWAY, NEGLIGIBLE_LOAD = 1e-5, 1e-7
+# How far from whole a value may be, where HiGHS's own tolerance has left a gap.
+STRICT_WHOLENESS = 1e-9
 
 
 def safe_difference(paid: float, gained: float, n_terms: int) -> float:

@@ -21,6 +21,8 @@ from geocentre.solvers.paper.greedy import Heuristic
 from geocentre.space import Ints, allowance, weighted_percentile
 
 ROWS_OFF_THE_CLOCK = 5_000  # A small study gets its answer however short the time limit.
+PER_MILLE = 1_000  # A share is advised to three places, rounded down.
+FURTHER = 4  # times as far: the second try at a row's sites, before a search with no limit
 DRIFT = 1 + 1e-6  # A running total of weights is this near, so it only says when to weigh again.
 
 
@@ -100,7 +102,10 @@ def cover_refusal(task: Task, radius: float, share: float, clock: Clock) -> Unme
                 (f"{'The least' if is_least else 'A'} workable radius is ", Cost(least), ". ")
             )
             options.append(workable("radius", least))
-        if within_reach := math.floor(1000 * (1 - weights[rows].sum() / weights.sum())) / 1000:
+        if (
+            within_reach := math.floor(PER_MILLE * (1 - weights[rows].sum() / weights.sum()))
+            / PER_MILLE
+        ):
             options.append(Argument("share", within_reach))
     if (longest := choice.least_costs[weights > 0].max()) > choice.max_cost:
         name, advised = Argument("max_cost"), workable("max_cost", longest)
@@ -121,7 +126,7 @@ def _least_radius(choice: Choice, rows: Ints, share: float, clock: Clock) -> tup
     for turn, row in enumerate(rows.tolist()):
         if is_cut_short := turn > ROWS_OFF_THE_CLOCK and clock.has_run_out():
             break
-        for reach in limit, 4 * limit, np.inf:  # A row is usually much like the last.
+        for reach in limit, FURTHER * limit, np.inf:  # A row is usually much like the last.
             costs = task.space.sites_within(row, reach)[1]
             least[row] = np.partition([*costs, *choice.kept_costs[:, row]], backup)[backup]
             if least[row] <= reach:

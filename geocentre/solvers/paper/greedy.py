@@ -16,6 +16,8 @@ import numpy as np
 from geocentre.solvers.core.task import Plan, Task
 from geocentre.space import Floats, Ints, Traversal, worst_row
 
+ROWS_AT_ONCE = 4_096  # whose costs `rows_beyond` looks up again after each new centre
+
 
 class Heuristic:
     """H_p, going on from the existing sites and any already `opened`. Its plans are nested."""
@@ -88,8 +90,8 @@ def rows_beyond(
     weights: Floats, traversal: Traversal, rows: Ints, limit: float
 ) -> Iterator[tuple[int, float]]:
     """Each of `rows` in turn whose weighted cost, when its turn comes, is over `limit`."""
-    for start in range(0, len(rows), 4096):
-        waiting = rows[start : start + 4096]
+    for start in range(0, len(rows), ROWS_AT_ONCE):
+        waiting = rows[start : start + ROWS_AT_ONCE]
         while len(waiting):
             values = weights[waiting] * traversal.costs(waiting)
             waiting, values = waiting[values > limit], values[values > limit]

@@ -15,7 +15,7 @@ from geocentre.solvers.paper.greedy import rows_beyond
 from geocentre.space import Ints
 
 FACTOR = 2.0
-PRECISION = 1e-3
+PRECISION = 1e-3  # of the value: the bisection goes no finer, unless the factor needs it
 
 
 def bisect_threshold(task: Task, p: int, bracket: Bracket, clock: Clock) -> None:

@@ -17,6 +17,7 @@ from geocentre.solvers.pcentre.row_generation import ActiveRows
 from geocentre.space import Floats, Ints, OverBudgetError
 
 PRECISION = 0.001  # of a value: the LP bisects no finer
+FIRST_RISE = 0.004  # Since the last LP, a few more rows will have raised the bound only a little.
 MAX_ROUNDS, GROWTH = 8, 0.4  # Each round adds at most this share of rows to the LP.
 # A row with less of a centre than SHORT joins the LP, and one with more than AMPLE leaves it.
 SHORT, AMPLE = 0.98, 1.2
@@ -55,7 +56,7 @@ class Bounding:
     def by_lp(self, active: ActiveRows, monitor: Monitor, high: float = np.inf) -> None:
         """Find the best bound that the LP gives on these rows, up to `high`."""
         bracket = self._bracket
-        guess = bracket.bound.value * (1 + 4 * PRECISION) or np.inf
+        guess = bracket.bound.value * (1 + FIRST_RISE) or np.inf
         while not monitor.is_over:
             low, high = bracket.bound.value, min(high, bracket.plan.objective)
             if low >= high * (1 - 2 * PRECISION):

@@ -7,13 +7,14 @@ import numpy as np
 from geocentre.solvers.core.choice import Choice, Score, ranked
 from geocentre.solvers.core.clock import Clock
 from geocentre.solvers.core.task import NO_ROWS, Plan
-from geocentre.solvers.core.tolerances import WITHIN
+from geocentre.solvers.core.tolerances import GAP, WITHIN
 from geocentre.solvers.paper.greedy import Heuristic
 from geocentre.space import Floats, Ints, weighted, worst_row
 
 # A lower mean is only a preference, so it gets this much work: rows scored, and more for a query.
 WORK_FOR_A_PREFERENCE, WORK_FOR_A_QUERY = 60_000_000, 8_000
-FEW_OPTIONS = 40
+FEW_OPTIONS = 40  # Up to so many are all tried in a centre's place.
+# Of more, only those that are cheapest for a few of its rows.
 TRIES_FOR_A_CENTRE, ROWS_FOR_AN_ESTIMATE = 8, 8
 
 
@@ -105,7 +106,7 @@ class _MeanSwaps:
             burden = self._burden(first, judged)
             is_allowed = first[self._weights > 0].max() <= choice.max_cost
             if burden < least and is_allowed and self._score(judged) <= plan.objective:
-                best, least = option, (burden[0], burden[1] * (1 - 1e-9))
+                best, least = option, (burden[0], burden[1] * (1 - GAP))
         if best is not None:
             self.plan = choice.plan(np.append(others, best), self._score)
         return best is not None

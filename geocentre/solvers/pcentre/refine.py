@@ -14,7 +14,9 @@ from geocentre.solvers.pcentre.exact import ExactSearch
 from geocentre.solvers.pcentre.row_generation import ActiveRows
 from geocentre.space import Assignment, Bools, Floats, Ints, worst_row
 
-MAX_FIRST_CENTRES = 8
+MAX_FIRST_CENTRES = 8  # Each takes a whole run of the heuristic, and a recentring.
+ROUNDS_FOR_A_CENTRE = 5  # of solving about the worst row, which ties could keep going
+NEAR = 8  # times the longest trip: a cluster that is further off is no neighbour
 ROWS_FOR_RESTARTS = 200_000  # Rows × first centres tried stays near this.
 NEIGHBOURHOODS = (3, 5, 7)  # How many clusters are solved together, as smaller groups stop helping.
 
@@ -36,7 +38,7 @@ def refine(task: Task, reach: Reach, p: int, bracket: Bracket, clock: Clock, see
             recentring.settle(restart, p)
             bracket.offer(restart.plan)
 
-    for _ in range(5 * p + 10):
+    for _ in range(ROUNDS_FOR_A_CENTRE * (p + 2)):
         if bracket.is_closed(task.tolerance):
             break
         if not any(_resolve_worst(task, reach, k, bracket, clock, seed) for k in NEIGHBOURHOODS):
@@ -83,7 +85,7 @@ def _centres_about(task: Task, plan: Plan, row: int, k: int) -> Bools:
     centre, cost = plan.assignment
     site = np.concatenate([task.space.sites.existing, plan.sites])[centre[row]]
     rows = np.flatnonzero((centre >= task.n_fixed) & (task.weights > 0))
-    costs = task.space.costs(site, rows, 8 * cost[task.weights > 0].max())
+    costs = task.space.costs(site, rows, NEAR * cost[task.weights > 0].max())
     closest = np.full(len(plan.sites), np.inf)
     np.minimum.at(closest, centre[rows] - task.n_fixed, costs)
     closest[plan.sites == site] = -1

@@ -21,6 +21,13 @@ EMPTY = -1
 PART_WAY = 0.4
 # Work is counted in entries of the problem visited: about a thousand million a second.
 WORK_BETWEEN_CHECKS = 20_000_000
+SHORT_STEP, LONG_STEP = 1e3, 1e6  # the work that a step is taken for, until some have been counted
+# What a mandatory row's penalty grows by in a sweep: a share of its weight, or else of a set's.
+GROWTH, NUDGE = 0.1, 0.05
+MOST_SWEEPS = 30  # of a descent, which growing penalties could keep going for ever
+# The shares of a cooling's work in its three ramps, each through so many temperatures.
+WARM, FREEZING, QUENCH, TEMPERATURES = 0.3, 0.5, 0.2, 50
+NO_CHANCE = 9  # temperatures below the best gain, where the odds are 1 in 8,000
 
 
 class Annealing:
@@ -42,11 +49,11 @@ class Annealing:
         self._enough = enough - problem.lost
         weights, n_slots = problem.weights, min(problem.budget.total, len(problem.labels))
         is_finite = weights < np.inf
-        nudge = problem.weight_for_a_set / 20
+        nudge = problem.weight_for_a_set * NUDGE
         self._worth = np.where(is_finite, weights, 2 * n_slots * problem.weight_for_a_set)
         self._penalty = np.where(is_finite, weights, nudge)
         self._is_mandatory = ~is_finite | (weights > room - problem.lost)
-        self._growth = np.where(is_finite, 0.1 * self._penalty, nudge) * self._is_mandatory
+        self._growth = np.where(is_finite, GROWTH * self._penalty, nudge) * self._is_mandatory
         self._chosen = np.concatenate([np.full(n_slots - len(start), EMPTY), start])
         self._short = problem.needs - problem.times_held(start)
         earnings = np.select([self._short == 1, self._short > 1], [1.0, PART_WAY])
@@ -60,7 +67,7 @@ class Annealing:
 
     def descend(self) -> "Annealing":
         """Make the best swap for each chosen set in turn, until none helps."""
-        for _ in range(30):
+        for _ in range(MOST_SWEEPS):
             before = self._chosen.copy()
             self._run(len(before), 0.0)
             is_broken = (self._short[self._is_mandatory] > 0).any()
@@ -70,18 +77,18 @@ class Annealing:
 
     def cool(self, work: float, hot: float, freezing: float, cold: float) -> None:
         """Cool slowly from `hot` to `freezing`, then fast to `cold`, over this much `work`."""
-        self._ramp(0.3 * work, hot, math.sqrt(hot * freezing))
+        self._ramp(WARM * work, hot, math.sqrt(hot * freezing))
         if self._least > self._enough:
             self._least = np.inf  # The start is known already. What is wanted is where it ends.
-        self._ramp(0.5 * work, math.sqrt(hot * freezing), freezing)
-        self._ramp(0.2 * work, freezing, cold)
+        self._ramp(FREEZING * work, math.sqrt(hot * freezing), freezing)
+        self._ramp(QUENCH * work, freezing, cold)
         self.descend()
 
     def _ramp(self, work: float, first: float, last: float) -> None:
         start = self.work
         while (done := (self.work - start) / work) < 1 and self._least > self._enough:
-            pace = (self.work + 1000) / (self._steps + 1)
-            steps = int(min(work / 50, WORK_BETWEEN_CHECKS) / pace) + 1
+            pace = (self.work + SHORT_STEP) / (self._steps + 1)
+            steps = int(min(work / TEMPERATURES, WORK_BETWEEN_CHECKS) / pace) + 1
             self._run(steps, first * (last / first) ** done)
 
     def _run(self, steps: int, temperature: float) -> None:
@@ -90,7 +97,9 @@ class Annealing:
             self._least = -np.inf
         while steps > 0 and self._least > self._enough:
             self._check()
-            some = min(steps, int(WORK_BETWEEN_CHECKS * (self._steps + 1) / (self.work + 1e6)) + 1)
+            some = min(
+                steps, int(WORK_BETWEEN_CHECKS * (self._steps + 1) / (self.work + LONG_STEP)) + 1
+            )
             work, self._least = _walk(
                 problem.rows_of.first,
                 problem.rows_of.members,
@@ -214,7 +223,7 @@ def _draw(
     if top_bits < 0:
         return EMPTY
     top = np.int64(top_bits).view(np.float64)
-    drawn, total, floor = EMPTY, 0.0, top - 9 * temperature
+    drawn, total, floor = EMPTY, 0.0, top - NO_CHANCE * temperature
     for one in range(len(odds)):
         if odds[one] >= floor:
             # Reservoir sampling, with what is left of the one random number used again.

@@ -19,7 +19,12 @@ from geocentre.space import Bools, Floats, Ints
 
 # Steps are taken on a core of the sets, which a pass over them all then renews.
 STEPS_A_PASS = 40
-LEAST_ENTERING = 200
+# So many sets enter it, or so many for each in the budget; and this share of that from the dearest.
+LEAST_ENTERING, ENTERING_FOR_A_SET, DEAREST = 200, 5, 0.25
+NEAR_ENOUGH = 0.1  # Steps end once what they can still gain is this share of what they cannot.
+MANDATORY = 10  # A mandatory row's price moves as if it had this many times a typical weight.
+LEAST_HOLDING = 1e-6  # of the fullest set's, so that an empty set's step is finite
+NEWTON_STEPS, LEAST_EXCESS = 40, 1e-7  # for fitting the fractions to the budget
 # How much longer a step the prices take than the fractions.
 BALANCE = 1.5
 
@@ -37,7 +42,7 @@ class Lagrangian:
         # A row too heavy to leave out can be priced as if it weighed just that much.
         too_heavy = max(ceiling - problem.lost, problem.weights[is_finite].min(initial=typical))
         self._most = np.minimum(problem.weights, too_heavy) / problem.needs
-        self._scale = np.minimum(self._most, np.where(is_finite, np.inf, 10 * typical))
+        self._scale = np.minimum(self._most, np.where(is_finite, np.inf, MANDATORY * typical))
         self._prices, self._levels = self._scale / 2, np.zeros(2)
         self.fractions = np.zeros(len(problem.labels))
         self.fractions[start] = 1
@@ -54,7 +59,10 @@ class Lagrangian:
     def improve(self, passes: int, cutoff: float, check: Callable[[], None]) -> None:
         """Go on until the bound passes `cutoff`, or has come nearly as close to it as it can."""
         for _ in range(passes):
-            if self.bound > cutoff or self._limit - self.bound < (cutoff - self._limit) / 10:
+            if (
+                self.bound > cutoff
+                or self._limit - self.bound < (cutoff - self._limit) * NEAR_ENOUGH
+            ):
                 return
             self._take_steps(self._core(), check)
             self._totals = self._weigh(self._prices)
@@ -73,11 +81,11 @@ class Lagrangian:
     def _core(self) -> Ints:
         """The sets in use, and some that would like to be."""
         problem, idle = self._problem, np.flatnonzero(self.fractions == 0)
-        count = max(LEAST_ENTERING, 5 * problem.budget.total)
+        count = max(LEAST_ENTERING, ENTERING_FOR_A_SET * problem.budget.total)
         dearest_first = idle[np.argsort(-self._totals[idle], kind="stable")]
         # The very dearest crowd together, so take a spread of all that are dear enough.
         stride = max(1, int((self._totals[idle] > self._levels.max()).sum()) // count)
-        entering = [dearest_first[: count // 4], dearest_first[: count * stride : stride]]
+        entering = [dearest_first[: int(DEAREST * count)], dearest_first[: count * stride : stride]]
         in_use = np.flatnonzero((self.fractions > 0) | ~problem.is_new)
         return np.unique(np.concatenate([in_use, *entering]))
 
@@ -87,7 +95,7 @@ class Lagrangian:
         sets_of = rows_of.transposed()
         price_step = BALANCE * self._scale / np.maximum(sets_of.sizes, 1)
         holdings = rows_of.totals(self._scale)
-        fraction_step = 1 / (BALANCE * np.maximum(holdings, 1e-6 * holdings.max() or 1))
+        fraction_step = 1 / (BALANCE * np.maximum(holdings, LEAST_HOLDING * holdings.max() or 1))
         first_fractions, first_prices = fractions, prices = self.fractions[core], self._prices
         for step in range(1, STEPS_A_PASS + 1):
             check()
@@ -114,10 +122,10 @@ class Lagrangian:
     def _lowered(self, wanted: Floats, steps: Floats, most: Floats, total: int, at: int) -> Floats:
         """Lower each by its step times a level, found by Newton's method, to fit within `total`."""
         level, low, high = self._levels[at], 0.0, float((wanted / steps).max(initial=0))
-        for _ in range(40):
+        for _ in range(NEWTON_STEPS):
             fractions = np.minimum(np.maximum(wanted - level * steps, 0), most)
             excess = fractions.sum() - total
-            if abs(excess) < 1e-7 or (excess < 0 and level == 0):
+            if abs(excess) < LEAST_EXCESS or (excess < 0 and level == 0):
                 break
             low, high = (level, high) if excess > 0 else (low, level)
             slope = steps[(fractions > 0) & (fractions < most)].sum()

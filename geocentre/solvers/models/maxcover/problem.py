@@ -56,7 +56,7 @@ class MaxCover:
     def weight_for_a_set(self) -> float:
         """An even share of the weight, or of the rows if all are mandatory."""
         total = float(self.weights[self.weights < np.inf].sum()) or len(self.weights)
-        return max(total, 1e-300) / max(min(self.budget.total, len(self.labels)), 1)
+        return max(total, np.finfo(float).tiny) / max(min(self.budget.total, len(self.labels)), 1)
 
     @cached_property
     def step(self) -> float:

@@ -22,6 +22,7 @@ from geocentre.solvers.core.tolerances import (
     COVER_LOOSENING,
     COVER_MARGIN,
     COVER_SCALE,
+    HIGHS_TOLERANCE,
     WHOLE_LOOSENING,
     WHOLE_MARGIN,
 )
@@ -68,7 +69,9 @@ def solve_programme(
     stand_in = offer_stand_in(
         highs, scale * room + (WHOLE_LOOSENING if is_whole else COVER_LOOSENING), problem.needs
     )
-    set_options(highs, objective_target=scale * (min(enough, cutoff) - problem.lost) + 1e-6)
+    set_options(
+        highs, objective_target=scale * (min(enough, cutoff) - problem.lost) + HIGHS_TOLERANCE
+    )
     # The problem is reduced already, and rounds of cuts take longer than the branching they save.
     set_options(highs, presolve="off", mip_pool_soft_limit=1)
     # The annealing is looking for choices meanwhile, and does so better than these.

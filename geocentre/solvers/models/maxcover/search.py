@@ -38,6 +38,7 @@ FIRST_COOLINGS, COOLINGS_TO_DOUBLE = (0.1, 0.1, 0.3), 16
 HEATS, COLD, TYPICAL_SWAP = (1.4, 4.0), 0.55, 1 / 80
 # Passes of the Lagrangian: at first, after each of the first coolings, and after each round.
 FIRST_PASSES, EARLY_PASSES, LATER_PASSES = 6, 12, 2
+FROZEN = 0.1  # of the gap for a set: the temperature at which a quench ends
 WORTH_REDUCING = 0.6  # The problem is rebuilt once under this share of its sets can still matter.
 
 
@@ -187,7 +188,7 @@ class CoverSearch:
 
         def cool(some: slice) -> None:
             for annealing, heat in zip(annealings[some], heats[some], strict=True):
-                annealing.cool(work, heat * freezing, COLD * freezing, gap / 10)
+                annealing.cool(work, heat * freezing, COLD * freezing, FROZEN * gap)
 
         on_two_threads(cool, chains, size=int(work / 100))
         for annealing in annealings:

@@ -15,7 +15,7 @@ from geocentre.solvers.core.highs import (
     set_options,
     turn_off_heuristics,
 )
-from geocentre.solvers.core.tolerances import LEAST_PRICE
+from geocentre.solvers.core.tolerances import HIGHS_TOLERANCE, LEAST_PRICE
 from geocentre.solvers.models.setcover.problem import SetCover
 from geocentre.space import Floats, Ints
 
@@ -39,7 +39,11 @@ def lp_dual_bound(problem: SetCover, monitor: Monitor) -> CountBound:
         set_options(highs, presolve="off")
     else:
         set_options(
-            highs, solver="ipm", run_crossover="off", presolve="off", ipm_optimality_tolerance=1e-6
+            highs,
+            solver="ipm",
+            run_crossover="off",
+            presolve="off",
+            ipm_optimality_tolerance=HIGHS_TOLERANCE,
         )
         highs.cbIpmInterrupt.subscribe(lambda event: event.interrupt(monitor.is_over))
     highs.run()

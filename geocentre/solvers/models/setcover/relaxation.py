@@ -13,7 +13,9 @@ from geocentre.solvers.models.setcover.problem import SetCover
 from geocentre.space import Floats, Int32s
 
 STEPS = 60  # between restarts
-MAX_RESTARTS = 30
+MAX_RESTARTS = 30  # A value that is still in doubt then is too near the LP's own to matter.
+CLEARLY_OVER = 1 + 1e-6  # so that prices still pass p after the bound's allowance for rounding
+NEXT_TO_NOTHING = 1e-9  # stands in for a divisor of 0
 
 
 class LinearRelaxation:
@@ -36,7 +38,7 @@ class LinearRelaxation:
     def compare_with(self, p: int, monitor: Monitor) -> None:
         """Go on until the prices prove that p sets are too few, or seem unlikely to."""
         for _ in range(MAX_RESTARTS):
-            if monitor.is_over or self.fair_prices.sum() > p * (1 + 1e-6) or self.estimate <= p:
+            if monitor.is_over or self.fair_prices.sum() > p * CLEARLY_OVER or self.estimate <= p:
                 return
             self._improve()
 
@@ -44,10 +46,14 @@ class LinearRelaxation:
         rows_of, sets_of = self._problem.rows_of, self._problem.sets_of
         _iterate(*self._problem.arrays, self.amounts, self._prices, STEPS)
         # Scale each price by its fullest set, and each amount by its least covered row.
-        fair = self._prices / np.maximum(_maxima(sets_of, rows_of.totals(self._prices)), 1e-9)
+        fair = self._prices / np.maximum(
+            _maxima(sets_of, rows_of.totals(self._prices)), NEXT_TO_NOTHING
+        )
         self.fair_prices = max(self.fair_prices, fair, key=np.sum)
-        shortage = 1 / np.maximum(sets_of.totals(self.amounts), 1e-9)
-        enough = self.amounts @ _maxima(rows_of, shortage) + np.count_nonzero(shortage > 1e8)
+        shortage = 1 / np.maximum(sets_of.totals(self.amounts), NEXT_TO_NOTHING)
+        enough = self.amounts @ _maxima(rows_of, shortage) + np.count_nonzero(
+            shortage * NEXT_TO_NOTHING > 1 / 2
+        )
         self._at_most = min(self._at_most, float(enough))
 
 
