@@ -21,9 +21,13 @@ STUDIES = [Tabled.random(seed, n_rows=7, n_new=9) for seed in range(10)]
 
 def highest_bound(search):
     """The bound once the groups are as fine as they get. The plan is left as poor as it began."""
-    search.may_list_all()
-    while search.bound_by_groups():
-        pass
+    choice, levels = search.choice, search.levels()
+    groups = SiteGroups(
+        choice, 1, len(choice.options), levels, search.is_linear, no_check, search.random
+    )
+    search.prove_by(groups)
+    while not search.is_proven and groups.split():
+        search.prove_by(groups)
     return search.bracket.bound.value
 
 

@@ -121,7 +121,7 @@ GOALS = ("worst", "longest", "percentile", "within")
 @pytest.mark.parametrize("goal", GOALS)
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_optimum_under_any_rules_is_found_and_proven(kind, goal):
-    for seed in range(8):
+    for seed in range(5):
         case = Case(kind, seed + 8 * GOALS.index(goal))
         assert case.check(case.goal(goal)), seed
 

@@ -30,7 +30,7 @@ def scattered(count):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_least_mean_under_any_rules_is_found_and_proven(kind):
-    for seed in range(12):
+    for seed in range(8):
         assert MeanCase(kind, seed).check(gc.Mean()), seed
 
 

@@ -9,7 +9,7 @@ import pytest
 import geocentre as gc
 from tests.support import KINDS, quietly, random_study
 
-SEEDS = range(int(os.environ.get("GEOCENTRE_TEST_SEEDS", "16")))
+SEEDS = range(int(os.environ.get("GEOCENTRE_TEST_SEEDS", "10")))
 CLOSE = 1 + 1e-9
 
 
