@@ -1,9 +1,11 @@
 """What holds of the package as a whole."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -69,3 +71,10 @@ def test_threads_can_share_one_road_network(sample):
     with ThreadPoolExecutor(6) as threads:
         at_once = list(threads.map(study, [shared] * 6, range(1, 7)))
     assert at_once == [study(alone, p) for p in range(1, 7)]
+
+
+def test_no_class_name_means_two_things():
+    sources = (path.read_text(encoding="utf-8") for path in Path(gc.__file__).parent.rglob("*.py"))
+    names = Counter(name for text in sources for name in re.findall(r"(?m)^class (\w+)", text))
+    assert len(names) > 100
+    assert [name for name, count in names.items() if count > 1] == []

@@ -13,7 +13,7 @@ from geocentre.cli.files import File
 from geocentre.cli.job import Job, deliver, share_of
 from geocentre.cli.messages import NoAnswer, show, tell
 from geocentre.cli.outputs import Outputs, Result
-from geocentre.cli.study_file import TOP, Option, StudyFile
+from geocentre.cli.study_file import TOP, OptionTable, StudyFile
 from geocentre.errors import InfeasibleError, InputError
 from geocentre.io.files.paths import existing_path, local_path
 from geocentre.messages import Argument, FileName, Message, joined, message_of
@@ -112,7 +112,7 @@ class StudyRun:
         if sweep and not self._outputs.json:
             show(f"\n{sweep}")
 
-    def _job(self, option: Option, shelf: dict[Any, Any]) -> Job:
+    def _job(self, option: OptionTable, shelf: dict[Any, Any]) -> Job:
         flags = option.flags | {"out": option.flags["out"] or self._out_of(option)}
         with self._study.within(option.table):
             make: Any = self._study.commands[option.command].callback
@@ -120,7 +120,7 @@ class StudyRun:
         job.inputs = replace(job.inputs, by=self._flags["by"], shelf=shelf)
         return job
 
-    def _out_of(self, option: Option) -> str:
+    def _out_of(self, option: OptionTable) -> str:
         name = _file_name(option.name)
         alike = [each for each in self._study.tables if _file_name(each) == name]
         if option.name in alike[1:]:

@@ -23,7 +23,7 @@ ONLY_WITH = {"keep": "close"}
 TOP = "the top of the file"
 
 
-class Option(NamedTuple):
+class OptionTable(NamedTuple):
     name: str
     command: str
     flags: dict[str, Any]
@@ -76,7 +76,7 @@ class StudyFile:
         except InputError as error:
             raise self._refusal(table, message_of(error)) from error
 
-    def options(self) -> list[Option]:
+    def options(self) -> list[OptionTable]:
         options = [self._option(name) for name in self.tables]
         taken = {key for option in options for key in keys_of(self.commands[option.command])}
         for key in self.top.keys() - {
@@ -94,7 +94,7 @@ class StudyFile:
         keys = {key: self.top[key] for key in (*FOR_THE_COMPARISON, "standard") if key in self.top}
         return self._parsed("compare", keys | {"demand": "", "sites": "", "out": out}, {}, TOP)
 
-    def _option(self, name: str) -> Option:
+    def _option(self, name: str) -> OptionTable:
         own, table = dict(self.tables[name]), _table(name)
         shared = {key: value for key, value in self.top.items() if key not in FOR_THE_COMPARISON}
         usual = "solve" if "p" in own or "p" in shared else "evaluate"
@@ -121,7 +121,7 @@ class StudyFile:
         for key, needed in ONLY_WITH.items():
             if needed not in shared | own:
                 shared.pop(key, None)
-        return Option(name, command, self._parsed(command, shared, own, table))
+        return OptionTable(name, command, self._parsed(command, shared, own, table))
 
     def _check_own(self, key: str, command: str, takes: Mapping[str, click.Parameter]) -> None:
         if key in (*THE_SAME_FOR_ALL, "by", "notes", "json"):
@@ -225,7 +225,7 @@ def _as_words(key: str, value: Any, parameter: click.Parameter) -> Iterator[str]
     if isinstance(value, dict):
         value = [f"{name}={_listed(each)}" for name, each in value.items()]
     for each in value if parameter.multiple and isinstance(value, list) else [value]:
-        yield from [parameter.opts[0]] * isinstance(parameter, click.Option)
+        yield from [parameter.opts[0]] * isinstance(parameter, click.OptionTable)
         yield _listed(each)
 
 

@@ -26,7 +26,7 @@ def top(keys: Floats, count: int) -> Ints:
 
 
 @dataclass(frozen=True)
-class Rows:
+class HeldRows:
     """Some rows of the demand, in order of id. `frame` holds their columns, if those are wanted."""
 
     ids: Ints
@@ -37,17 +37,17 @@ class Rows:
     def __len__(self) -> int:
         return len(self.ids)
 
-    def take(self, which: Ints) -> "Rows":
+    def take(self, which: Ints) -> "HeldRows":
         frame = None if self.frame is None else self.frame.iloc[which]
-        return Rows(self.ids[which], self.points[:, which], self.weights[which], frame)
+        return HeldRows(self.ids[which], self.points[:, which], self.weights[which], frame)
 
     def find(self, ids: Ints) -> Ints:
         return np.searchsorted(self.ids, ids)
 
     @classmethod
-    def union(cls, parts: Iterable["Rows"]) -> "Rows":
+    def union(cls, parts: Iterable["HeldRows"]) -> "HeldRows":
         parts = list(parts)
-        joined = Rows(
+        joined = HeldRows(
             np.concatenate([part.ids for part in parts]),
             np.hstack([part.points for part in parts]),
             np.concatenate([part.weights for part in parts]),
@@ -60,12 +60,12 @@ class Rows:
 class Ranking:
     """The `size` rows with the largest `keys`."""
 
-    rows: Rows
+    rows: HeldRows
     keys: Floats
     size: int
 
     @classmethod
-    def of(cls, rows: Rows, keys: Floats, size: int) -> Self:
+    def of(cls, rows: HeldRows, keys: Floats, size: int) -> Self:
         """Rank `rows`, leaving out those whose key is 0."""
         kept = top(keys, size)
         kept = kept[keys[kept] > 0]
@@ -75,7 +75,7 @@ class Ranking:
     def merged(cls, parts: list[Self]) -> Self:
         """Merge the rankings of successive partitions."""
         keys = np.concatenate([part.keys for part in parts])
-        return cls.of(Rows.union(part.rows for part in parts), keys, parts[0].size)
+        return cls.of(HeldRows.union(part.rows for part in parts), keys, parts[0].size)
 
     @property
     def threshold(self) -> float:
@@ -101,12 +101,12 @@ class Report:
     exhibits: list[Ranking]
 
     @property
-    def lead_rows(self) -> Rows:
-        return Rows.union(ranking.rows for ranking in self.leads)
+    def lead_rows(self) -> HeldRows:
+        return HeldRows.union(ranking.rows for ranking in self.leads)
 
     @property
-    def exhibit_rows(self) -> Rows:
-        return Rows.union(ranking.rows for ranking in self.exhibits)
+    def exhibit_rows(self) -> HeldRows:
+        return HeldRows.union(ranking.rows for ranking in self.exhibits)
 
 
 def merge(*reports: Report | None) -> Report | None:

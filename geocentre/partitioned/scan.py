@@ -9,7 +9,7 @@ import pandas as pd
 from geocentre.metrics.base import Metric
 from geocentre.metrics.layer import Layer, Layers
 from geocentre.metrics.projection import unit_vectors
-from geocentre.partitioned.reports import POSITION_BITS, Ranking, Report, Rows
+from geocentre.partitioned.reports import POSITION_BITS, HeldRows, Ranking, Report
 from geocentre.partitioned.tallies import Tally
 from geocentre.problem.weights import read_weights
 from geocentre.solution.frames import ServedRows
@@ -51,7 +51,7 @@ class Scan:
             choice = self.metric._bind(Layers(demand, self.candidates, None)).space
             urgency = urgency * (choice.nearest(np.arange(len(self.candidates))).cost < cost)
         luck = 1 - np.random.default_rng(number).random(len(frame))
-        bare = Rows(ids, demand.points, weights)
+        bare = HeldRows(ids, demand.points, weights)
         leads = [
             Ranking.of(bare, urgency, WORST_ROWS),
             Ranking.of(bare, luck * (values > self.beyond), RANDOM_ROWS),

@@ -15,7 +15,7 @@ from geocentre.metrics.geodesic import Geodesic
 from geocentre.metrics.great_circle import GreatCircle
 from geocentre.metrics.layer import Layer, Layers
 from geocentre.partitioned.passes import PartitionedDemand, Partitions
-from geocentre.partitioned.reports import Report, Rows
+from geocentre.partitioned.reports import HeldRows, Report
 from geocentre.partitioned.scan import Scan
 from geocentre.problem.layers import check_candidates, series_as_frame
 from geocentre.problem.posing import Brief, Problem, check_metric, pose
@@ -59,13 +59,13 @@ class PartitionedInput:
     def layer_at(self, points: Floats) -> Layer:
         return Layer("demand", GeoDataFrame(geometry=points_from_xy(*points), crs=self._crs))
 
-    def pool_problem(self, pool: Rows) -> Problem:
+    def pool_problem(self, pool: HeldRows) -> Problem:
         layers = Layers(self.layer_at(pool.points), self.candidates, self._existing)
         binding = self._metric._bind(layers)
         terms = Terms(binding.unit, None, float(pool.weights.sum()))
         return Problem(layers, binding, Task(binding.space, pool.weights), terms)
 
-    def exhibit_problem(self, exhibits: Rows) -> Problem:
+    def exhibit_problem(self, exhibits: HeldRows) -> Problem:
         """The study as if its demand were these whole rows, with the usual checks and warnings."""
         return pose(replace(self._brief, demand=exhibits.frame, metric=self._metric))
 
@@ -74,7 +74,7 @@ class PartitionedInput:
         problem: Problem,
         answer: Answer,
         method: str,
-        exhibits: Rows,
+        exhibits: HeldRows,
         scan: Scan,
         report: Report,
     ) -> Solution:

@@ -11,7 +11,7 @@ from geocentre.goals.question import Goal, Run
 from geocentre.messages import Argument
 from geocentre.metrics.layer import Layer
 from geocentre.metrics.straight.space import StraightSpace
-from geocentre.partitioned.reports import Report, Rows
+from geocentre.partitioned.reports import HeldRows, Report
 from geocentre.partitioned.scan import Scan
 from geocentre.partitioned.source import WAY_OUT, PartitionedInput
 from geocentre.problem.posing import Brief, Problem
@@ -27,7 +27,7 @@ from geocentre.space import Ints
 class _Round(NamedTuple):
     """An answer on the pool, and how it fared on all the rows."""
 
-    pool: Rows
+    pool: HeldRows
     problem: Problem
     sites: Ints
     bound: Bound
@@ -80,14 +80,14 @@ def _solve(source: PartitionedInput, p: int, method: str, clock: Clock, seed: in
 def _greedy(source: PartitionedInput, p: int, clock: Clock) -> _Round:
     """Take H_p's steps on each pass's worst rows, until a row left out could be the next."""
     listed, scan = source.listed, replace(source.first_scan, candidates=source.listed)
-    served: list[Rows] = []
+    served: list[HeldRows] = []
     sites: list[int] = []
     while True:
         report = source.partitions.report(scan)
         worst = report.leads[0]
         if len(sites) == p or len(worst.rows) == 0:
             break
-        pool = Rows.union([worst.rows, *served])
+        pool = HeldRows.union([worst.rows, *served])
         if not listed:
             sites = [int(pool.find(row.ids)[0]) for row in served]
         # Costs only fall, so no row left out can rise above this.
@@ -101,7 +101,7 @@ def _greedy(source: PartitionedInput, p: int, clock: Clock) -> _Round:
         new = (
             _rows_of(listed, np.array(sites)) if listed else source.layer_at(pool.points[:, sites])
         )
-        scan = replace(scan, new=new, wanted=Rows.union(served).ids)
+        scan = replace(scan, new=new, wanted=HeldRows.union(served).ids)
 
     # The row that decided each step is among the exhibits, so H_p takes the same steps on them.
     problem = source.pool_problem(exhibits := report.exhibit_rows)
@@ -120,7 +120,7 @@ def _exact(source: PartitionedInput, p: int, clock: Clock, seed: int) -> Solutio
         could_use_more = len(best.sites) < p and len(best.report.leads[0].rows) > 0
         if is_proven and not could_use_more:
             return _conclude(source, best, proof, "exact", clock)
-        pool = Rows.union([last.pool, last.report.lead_rows])
+        pool = HeldRows.union([last.pool, last.report.lead_rows])
         if clock.stopped_by or len(pool) == len(last.pool):
             break
         try:
@@ -142,7 +142,7 @@ def _conclude(
     source: PartitionedInput, best: _Round, proof: _Round, method: str, clock: Clock
 ) -> Solution:
     """The solution with the centres of one round and the bound of another."""
-    exhibits = Rows.union([best.report.exhibit_rows, proof.report.exhibit_rows])
+    exhibits = HeldRows.union([best.report.exhibit_rows, proof.report.exhibit_rows])
     problem, sites = source.exhibit_problem(exhibits), best.sites
     space, pool_space = problem.task.space, best.problem.task.space
     if space.continuum and isinstance(pool_space, StraightSpace):
@@ -158,7 +158,7 @@ def _conclude(
     return source.solution(problem, answer, method, exhibits, best.scan, best.report)
 
 
-def _play(source: PartitionedInput, pool: Rows, p: int, clock: Clock, seed: int) -> _Round:
+def _play(source: PartitionedInput, pool: HeldRows, p: int, clock: Clock, seed: int) -> _Round:
     problem = source.pool_problem(pool)
     (answer,) = place_centres(problem.task, [p], "exact", clock, seed)
     assert answer.bound is not None

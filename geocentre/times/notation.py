@@ -31,7 +31,7 @@ AFTER_COLON = (
 )
 
 
-class Written(NamedTuple):
+class TimeText(NamedTuple):
     """The parts of a column of timestamps, in seconds, each NaN where a cell lacks it."""
 
     dates: Floats
@@ -42,7 +42,7 @@ class Written(NamedTuple):
     blank: Bools
 
 
-def take_apart(column: pd.Series) -> Written:
+def take_apart(column: pd.Series) -> TimeText:
     if isinstance(column.dtype, np.dtype | pd.DatetimeTZDtype) and column.dtype.kind == "M":
         return _of_datetimes(column)
     text = pa.chunked_array(pa.array(column.astype("string[pyarrow]"))).combine_chunks()
@@ -62,17 +62,17 @@ def take_apart(column: pd.Series) -> Written:
     # An hour such as 13:05 PM says the same thing twice.
     hours = np.where(np.isnan(half) | (hours > 12), hours, hours % 12 + half)
     blank = pc.is_in(text, pa.array(BLANKS, text.type)).to_numpy(zero_copy_only=False)
-    return Written(dates, hours * HOUR + past, offset, blank)
+    return TimeText(dates, hours * HOUR + past, offset, blank)
 
 
-def _of_datetimes(column: pd.Series) -> Written:
+def _of_datetimes(column: pd.Series) -> TimeText:
     def seconds(moments: pd.Series) -> Floats:
         return (moments.to_numpy() - np.datetime64(0, "s")) / np.timedelta64(1, "s")
 
     local = seconds(column.dt.tz_localize(None))
     utc = seconds(column.dt.tz_convert(None)) if column.dt.tz else np.nan
     day, clock = np.divmod(local, DAY)
-    return Written(np.array([day, day]) * DAY, clock, local - utc, np.isnan(local))
+    return TimeText(np.array([day, day]) * DAY, clock, local - utc, np.isnan(local))
 
 
 def _date_and_hour(text: str) -> tuple[float, float, float]:

@@ -13,7 +13,7 @@ import pandas as pd
 from geocentre.errors import InputError, warn
 from geocentre.space import Bools, Floats
 from geocentre.times.durations import Reading
-from geocentre.times.notation import DAY, Written, take_apart
+from geocentre.times.notation import DAY, TimeText, take_apart
 
 IN_ISO = "Write the timestamps with the year first, as in 2020-04-07 14:05:00."
 
@@ -91,7 +91,7 @@ def read_elapsed(start: pd.Series, end: pd.Series) -> Reading:
     return Reading(seconds, np.isnan(seconds) & ~first.blank & ~last.blank)
 
 
-def _parts_of(*columns: pd.Series) -> list[Written]:
+def _parts_of(*columns: pd.Series) -> list[TimeText]:
     parts = []
     for column in columns:
         if column.dtype.kind in "iufb" and column.notna().any():
@@ -116,11 +116,11 @@ def _parts_of(*columns: pd.Series) -> list[Written]:
     return parts
 
 
-def _moments(written: Written) -> Floats:
+def _moments(written: TimeText) -> Floats:
     return written.dates + written.clock - np.nan_to_num(written.offset)
 
 
-def _order(columns: list[pd.Series], parts: list[Written], settle: Callable[[], int]) -> int:
+def _order(columns: list[pd.Series], parts: list[TimeText], settle: Callable[[], int]) -> int:
     """0 if the day comes first, and 1 if the month does. `settle` says, where no date shows it."""
     fits = [~np.isnan(part.dates + part.clock) for part in parts]
     day_first = _example(columns, [fit[0] & ~fit[1] for fit in fits])
@@ -136,11 +136,11 @@ def _order(columns: list[pd.Series], parts: list[Written], settle: Callable[[], 
     return settle() if any(_differ(part).any() for part in parts) else 0
 
 
-def _differ(written: Written) -> Bools:
+def _differ(written: TimeText) -> Bools:
     return np.abs(written.dates[0] - written.dates[1]) > 0
 
 
-def _ambiguous(column: pd.Series, written: Written) -> InputError:
+def _ambiguous(column: pd.Series, written: TimeText) -> InputError:
     return InputError(
         "No date shows whether the day or the month comes first in "
         f"{_example([column], [_differ(written)])}.",

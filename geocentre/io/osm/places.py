@@ -42,7 +42,7 @@ def read_tagged(path: Path, options: Options) -> gpd.GeoDataFrame:
             remedy=("Choose one, as in ", examples, "."),
         )
     with open_extract(path, options) as extract:
-        search = Search(extract, key, value)
+        search = TagSearch(extract, key, value)
         parts, count = [], 0
         for part in search.frames():
             count += len(part)
@@ -63,7 +63,7 @@ def read_tagged(path: Path, options: Options) -> gpd.GeoDataFrame:
 
 
 @dataclass
-class Search:
+class TagSearch:
     """The objects that have a tag. The value may be one of several, as in 'a;b'."""
 
     extract: Extract

@@ -24,7 +24,7 @@ ONE_VERTEX = r"(?i)(SRID=\d+;)?(MULTI)?LINESTRING[ Z]*\(+[-+\d. ]+\)+"
 
 
 @dataclass(frozen=True)
-class Written:
+class PlaceColumn:
     """One column that holds whole places as text."""
 
     column: str
@@ -32,18 +32,18 @@ class Written:
     says_crs: bool
 
 
-def find_coordinates(table: pd.DataFrame, options: Options) -> Pair | Written:
+def find_coordinates(table: pd.DataFrame, options: Options) -> Pair | PlaceColumn:
     """Return the columns that the caller named, or else the ones that leave least to assume."""
     if options.x is not None:
         return given_coordinates(table, options)
     pairs = headers.named_pairs(name for name, column in table.items() if column.count())
     written = [found for _, column in table.items() if (found := written_in(column))]
-    says_crs: list[list[Pair | Written]] = [
+    says_crs: list[list[Pair | PlaceColumn]] = [
         [each for each in written if each.notation != "lat, lon" and each.says_crs],
         [pair for pair in pairs if pair.in_degrees],
         [each for each in written if each.notation == "lat, lon"],
     ]
-    needs_crs: list[list[Pair | Written]] = [
+    needs_crs: list[list[Pair | PlaceColumn]] = [
         [each for each in written if not each.says_crs],
         [pair for pair in pairs if not pair.in_degrees],
     ]
@@ -69,9 +69,9 @@ def find_coordinates(table: pd.DataFrame, options: Options) -> Pair | Written:
     )
 
 
-def warn_of_rival(chosen: Pair | Written, pairs: list[Pair], options: Options) -> None:
+def warn_of_rival(chosen: Pair | PlaceColumn, pairs: list[Pair], options: Options) -> None:
     """Speak up where two numbers in a cell, which could be anything, win over named columns."""
-    is_guess = isinstance(chosen, Written) and chosen.notation == "lat, lon"
+    is_guess = isinstance(chosen, PlaceColumn) and chosen.notation == "lat, lon"
     if pairs and is_guess and not headers.says(headers.PLACE, describe(chosen)):
         warn(
             options.in_file,
@@ -80,14 +80,14 @@ def warn_of_rival(chosen: Pair | Written, pairs: list[Pair], options: Options) -
         )
 
 
-def agree(one: Pair | Written, other: Pair | Written, table: pd.DataFrame) -> bool:
+def agree(one: Pair | PlaceColumn, other: Pair | PlaceColumn, table: pd.DataFrame) -> bool:
     """Tell whether two sets of columns hold the very same values."""
     if isinstance(one, Pair) and isinstance(other, Pair):
         return table[one.x].equals(table[other.x]) and table[one.y].equals(table[other.y])
     return False
 
 
-def given_coordinates(table: pd.DataFrame, options: Options) -> Pair | Written:
+def given_coordinates(table: pd.DataFrame, options: Options) -> Pair | PlaceColumn:
     """Look up `x` and `y`, or `x` alone as a column of whole places."""
     x = column_called(options.x, table, options)
     y = x if options.y is None else column_called(options.y, table, options)
@@ -117,7 +117,7 @@ def column_called(name: str | None, table: pd.DataFrame, options: Options) -> st
     return str(column)
 
 
-def written_in(column: pd.Series) -> Written | None:
+def written_in(column: pd.Series) -> PlaceColumn | None:
     """Recognise a column in which at least half of the first values are written places."""
     cells = (column.dropna() if column.hasnans else column).array[:200].tolist()
     values = [c for c in cells if isinstance(c, str) and c and c.lower() not in BLANKS]
@@ -126,17 +126,17 @@ def written_in(column: pd.Series) -> Written | None:
         if notation and count >= len(values) / 2:
             name, tagged = str(column.name), any(map(notations.has_srid, values))
             is_bare = notation in ("WKT", "WKB") and not tagged
-            return Written(name, notation, not is_bare or headers.says_wgs84(name))
+            return PlaceColumn(name, notation, not is_bare or headers.says_wgs84(name))
     return None
 
 
-def describe(source: Pair | Written) -> str:
+def describe(source: Pair | PlaceColumn) -> str:
     if isinstance(source, Pair):
         return f"columns {source.x!r} and {source.y!r}"
     return f"column {source.column!r}"
 
 
-def locate(table: pd.DataFrame, source: Pair | Written, options: Options) -> gpd.GeoDataFrame:
+def locate(table: pd.DataFrame, source: Pair | PlaceColumn, options: Options) -> gpd.GeoDataFrame:
     """Return the table with a geometry for each row that has coordinates, and their CRS."""
     declared, is_in_range = None, False
     if isinstance(source, Pair):
@@ -161,7 +161,7 @@ def locate(table: pd.DataFrame, source: Pair | Written, options: Options) -> gpd
     else:
         crs = settle_crs(doubtful, declared, options, f"nothing in {describe(source)} gives one")
 
-    if isinstance(source, Written) and source.notation != "lat, lon":
+    if isinstance(source, PlaceColumn) and source.notation != "lat, lon":
         table = table.drop(columns=source.column)  # it has become the geometry
     spare = spare_name("geometry", table.columns)
     return gpd.GeoDataFrame(table.rename(columns={"geometry": spare}), geometry=shapes, crs=crs)

@@ -50,7 +50,7 @@ class DrawnDemand:
     piled: Floats
 
 
-class Served(NamedTuple):
+class ServingCentres(NamedTuple):
     """Each drawn row's centre, as a position among the centres or -1, and its cost."""
 
     centre: NDArray[np.intp]
@@ -75,8 +75,8 @@ class PlacedPlan:
 
     scene: Scene
     demand: DrawnDemand
-    first: Served
-    backup: Served | None
+    first: ServingCentres
+    backup: ServingCentres | None
     sites: Floats
     closed: Floats
     other_sites: Floats
@@ -193,9 +193,9 @@ def _piled(scene: Scene) -> Floats:
     return weights
 
 
-def _served(scene: Scene, demand: DrawnDemand, prefix: str) -> Served:
+def _served(scene: Scene, demand: DrawnDemand, prefix: str) -> ServingCentres:
     centre, cost = (scene.demand[prefix + name].iloc[demand.rows] for name in ("centre", "cost"))
-    return Served(centre.fillna(-1).to_numpy(dtype=np.intp), cost.to_numpy(dtype=float))
+    return ServingCentres(centre.fillna(-1).to_numpy(dtype=np.intp), cost.to_numpy(dtype=float))
 
 
 def _rings(scene: Scene, demand: DrawnDemand, routes: Shapes) -> list[Ring]:

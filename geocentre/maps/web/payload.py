@@ -10,7 +10,7 @@ from geocentre.maps import colours
 from geocentre.maps.layout import land
 from geocentre.maps.layout.bands import CHANCES, CostBands
 from geocentre.maps.layout.ground import MERCATOR_LIMIT
-from geocentre.maps.layout.plans import Layout, PlacedPlan, Served
+from geocentre.maps.layout.plans import Layout, PlacedPlan, ServingCentres
 from geocentre.maps.scene import Atlas, Scene
 from geocentre.maps.web import tooltips
 from geocentre.maps.web.packing import (
@@ -193,7 +193,7 @@ def _percentages(chances: Floats) -> str:
     return pack_integers(np.nan_to_num(100 * chances + 1e-9, nan=-1))
 
 
-def _served(served: Served, scene: Scene, bands: CostBands) -> Json:
+def _served(served: ServingCentres, scene: Scene, bands: CostBands) -> Json:
     # The band rides on the text as its first character: a code for each would double the size.
     costs = (
         f"{band + 1}{format_against(cost, scene.unit, scene.verdict)}"

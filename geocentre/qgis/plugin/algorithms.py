@@ -42,7 +42,7 @@ class Cover(Study):
     options = o.DEMAND + o.RADIUS + PLACING + o.RULES + o.SEARCH + o.AREAS + o.TITLE
 
 
-class Sweep(Study):
+class SweepAlgorithm(Study):
     command, title = "sweep", "Sweep the number of centres"
     purpose = (
         "Shows what each further centre buys.\n"
@@ -81,4 +81,4 @@ class Deploy(Study):
     options = o.DEMAND + o.ADDITIONS + o.LOAD + PLACING + o.MAX_COST + o.SEARCH + o.AREAS + o.TITLE
 
 
-STUDIES = (Solve, Evaluate, Cover, Sweep, Compare, Simulate, Deploy)
+STUDIES = (Solve, Evaluate, Cover, SweepAlgorithm, Compare, Simulate, Deploy)

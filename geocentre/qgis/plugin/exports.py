@@ -31,7 +31,7 @@ class Exports:
         self.layer_names: dict[str, str] = {}
         self.id_columns: dict[str, str] = {}
         self.stores: list[Store] = []
-        self._copies: dict[str, Features | Cells] = {}
+        self._copies: dict[str, Features | RasterCopy] = {}
 
     def vector(self, layer: Any, chosen: list[int] | None = None, with_ids: bool = True) -> str:
         """The path for a layer, or its `chosen` features; `with_ids` adds a column of their ids."""
@@ -52,7 +52,7 @@ class Exports:
         is_changed = provider.userNoDataValues(1) or layer.crs() != provider.crs()
         if source.suffix.lower() in (".tif", ".tiff") and source.is_file() and not is_changed:
             return self.file(source, layer.name())
-        return self._add(layer, Cells(layer), ".tif")
+        return self._add(layer, RasterCopy(layer), ".tif")
 
     def file(self, path: Path, name: str) -> str:
         """The path for a file that geocentre can read where it is."""
@@ -67,7 +67,7 @@ class Exports:
             (folder / path).parent.mkdir()
             self._copies.pop(path).write(str(folder / path), context.transformContext(), feedback)
 
-    def _add(self, layer: Any, copy: Features | Cells, suffix: str) -> str:
+    def _add(self, layer: Any, copy: Features | RasterCopy, suffix: str) -> str:
         stem = re.sub(r"[^\w -]", "_", layer.name()).strip()[:50] or "layer"
         stem = spare_name(stem, (Path(path).stem for path in self.layer_names))
         path = f"{len(self._copies)}/{stem}{suffix}"
@@ -129,7 +129,7 @@ class Features:
                 )
 
 
-class Cells:
+class RasterCopy:
     def __init__(self, layer: Any) -> None:
         provider = layer.dataProvider()
         self._name, self._provider = layer.name(), provider.clone()

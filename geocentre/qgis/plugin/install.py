@@ -20,13 +20,13 @@ from qgis.PyQt.QtNetwork import QNetworkProxy
 
 from . import child, pythons
 from .base import Algorithm
-from .parameters import File
+from .parameters import FileInput
 from .program import FINISHED, NOTICES, PACKED, VERSION, home, python_in, typed_path
 
 # Measured on Linux, and rounded up.
 MB_FETCHED, MB_ON_DISK = 300, 1200
 SIZE = f"about {MB_FETCHED} MB of libraries, which take {MB_ON_DISK / 1000:g} GB on disk"
-PYTHON = File(
+PYTHON = FileInput(
     "PYTHON", "", "Python to use", f"{pythons.NEEDED}. Default: one that is found.", advanced=True
 )
 # Wheels alone, since building from source needs compilers. No cache, which would outlast a failure.

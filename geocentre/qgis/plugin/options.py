@@ -10,29 +10,29 @@ from dataclasses import replace
 from .parameters import (
     POLYGONS,
     AnsweredBy,
-    Choice,
-    Demand,
+    ChoiceInput,
+    DemandInput,
     Extent,
     Field,
-    File,
-    Goal,
-    Layer,
+    FileInput,
+    GoalInput,
+    LayerInput,
     Number,
     Plans,
     Raster,
     Roads,
-    Text,
+    TextInput,
 )
 
 UNITS = "Write its unit, as in 8 min, 4:30, 3 km or 2 mi. A bare number is metres or seconds."
 
 
-def advanced(*options: Text) -> list[Text]:
+def advanced(*options: TextInput) -> list[TextInput]:
     return [replace(option, advanced=True) for option in options]
 
 
 DEMAND = [
-    Demand(
+    DemandInput(
         "DEMAND",
         "DEMAND",
         "Demand",
@@ -43,20 +43,24 @@ DEMAND = [
     Raster("RASTER", "DEMAND", "Raster, in place of the demand", "Each cell, by its value."),
 ]
 COUNT = [Number("P", "-p", "New centres", "How many to place.", default=1)]
-COUNTS = [Text("P", "-p", "Numbers of new centres", "As 1-10 or 2,4,8.", default="1-5")]
-SITES_TO_SCORE = [Layer("SITES", "--sites", "Sites", "The sites to score.", required=True)]
+COUNTS = [TextInput("P", "-p", "Numbers of new centres", "As 1-10 or 2,4,8.", default="1-5")]
+SITES_TO_SCORE = [LayerInput("SITES", "--sites", "Sites", "The sites to score.", required=True)]
 PLANS = [
     Plans.baseline,
     Plans("PLANS", "--sites", "Other plans", "A layer of all the sites of each.", required=True),
-    Layer("WARDS", "--by", "Wards", "Polygons to break the figures down by.", geometry=POLYGONS),
+    LayerInput(
+        "WARDS", "--by", "Wards", "Polygons to break the figures down by.", geometry=POLYGONS
+    ),
     Field("BY", "--by", "Break down by", "In place of wards: a field of the demand."),
-    *advanced(Text("NOTES", "--notes", "Notes", "A paragraph of your own, for the report.")),
+    *advanced(TextInput("NOTES", "--notes", "Notes", "A paragraph of your own, for the report.")),
 ]
 STANDARD = [
-    Text("STANDARD", "--standard", "Standard", f"The time or distance to be judged by. {UNITS}")
+    TextInput(
+        "STANDARD", "--standard", "Standard", f"The time or distance to be judged by. {UNITS}"
+    )
 ]
 RADIUS = [
-    Text("STANDARD", "--radius", "Standard", f"The time or distance. {UNITS}", required=True),
+    TextInput("STANDARD", "--radius", "Standard", f"The time or distance. {UNITS}", required=True),
     Number(
         "SHARE",
         "--share",
@@ -68,7 +72,7 @@ RADIUS = [
         per=100,
     ),
 ]
-GOAL = Goal(
+GOAL = GoalInput(
     "GOAL",
     "--goal",
     "Goal",
@@ -85,10 +89,12 @@ PERCENTILE = advanced(
     Number("PERCENTILE", "", "Percentile", "For that goal.", default=90, least=0.1, most=100)
 )
 SITES = [
-    Layer("EXISTING", "--existing", "Existing sites", "Sites that are open already."),
-    Layer("CANDIDATES", "--candidates", "Candidate sites", "Default: the demand's own places."),
+    LayerInput("EXISTING", "--existing", "Existing sites", "Sites that are open already."),
+    LayerInput(
+        "CANDIDATES", "--candidates", "Candidate sites", "Default: the demand's own places."
+    ),
     *advanced(
-        Choice(
+        ChoiceInput(
             "PLACEMENT",
             "--candidates",
             "Place centres",
@@ -109,7 +115,7 @@ ROAD_LAYER = Roads(
 )
 ROADS = [
     ROAD_LAYER,
-    Choice(
+    ChoiceInput(
         "MEASURE",
         "--cost",
         "Measure",
@@ -120,7 +126,7 @@ ROADS = [
             "length": "Distance",
         },
     ),
-    Choice(
+    ChoiceInput(
         "VEHICLE",
         "--vehicle",
         "Vehicle",
@@ -129,9 +135,13 @@ ROADS = [
     ),
     Number("SPEED", "--speed", "Assumed speed (km/h)", "For roads with none.", least=0.1),
     *advanced(
-        File("ROADS_FILE", "--roads", "Road file", "In place of a layer: .osm.pbf or GraphML."),
-        Text("DELAY", "--delay", "Turnout time", "Added to every trip, as in 80 s; or a field."),
-        Choice(
+        FileInput(
+            "ROADS_FILE", "--roads", "Road file", "In place of a layer: .osm.pbf or GraphML."
+        ),
+        TextInput(
+            "DELAY", "--delay", "Turnout time", "Added to every trip, as in 80 s; or a field."
+        ),
+        ChoiceInput(
             "DIRECTION",
             "--direction",
             "Direction",
@@ -146,7 +156,7 @@ ROADS = [
             parent="ROADS",
             numeric=True,
         ),
-        Text("UNIT", "--unit", "Unit of the road cost field", "Such as min or km."),
+        TextInput("UNIT", "--unit", "Unit of the road cost field", "Such as min or km."),
         Number(
             "SNAP_SLACK",
             "--snap-slack",
@@ -161,8 +171,10 @@ ROADS = [
             "A place or site beyond this is refused.",
             least=0.0,
         ),
-        Text("OFFROAD", "--offroad", "Cost of a metre off the road", "Such as 0.7 s, on foot."),
-        Choice(
+        TextInput(
+            "OFFROAD", "--offroad", "Cost of a metre off the road", "Such as 0.7 s, on foot."
+        ),
+        ChoiceInput(
             "CUT_OFF",
             "--cut-off",
             "Cut-off places",
@@ -173,7 +185,7 @@ ROADS = [
     ),
 ]
 RECORDS = [
-    Layer(
+    LayerInput(
         "RESPONSES",
         "--responses",
         "Recorded responses",
@@ -188,7 +200,7 @@ RECORDS = [
         several=True,
     ),
     *advanced(
-        Choice(
+        ChoiceInput(
             "OBSERVED_UNIT",
             "--observed-unit",
             "Unit of the recorded time",
@@ -203,7 +215,7 @@ RECORDS = [
             "The field that says which site went, which the sites have too. Default: the nearest.",
             parent="RESPONSES",
         ),
-        Layer(
+        LayerInput(
             "ANSWERED_FROM",
             "--answered-from",
             "Sites that answered",
@@ -218,7 +230,7 @@ def site_field(name: str, flag: str, label: str, parent: str) -> Field:
     return Field(name, flag, label, meaning, advanced=True, parent=parent, rivals_numbers=True)
 
 
-def delay_field(parent: str) -> list[Text]:
+def delay_field(parent: str) -> list[TextInput]:
     return [site_field("DELAY_FIELD", "--delay", "Turnout time field", parent)]
 
 
@@ -232,34 +244,38 @@ BACKUP = advanced(
     )
 )
 MAX_COST = advanced(
-    Text("MAX_COST", "--max-cost", "Longest trip allowed", f"For every place. {UNITS}")
+    TextInput("MAX_COST", "--max-cost", "Longest trip allowed", f"For every place. {UNITS}")
 )
 RULES = [
     *BACKUP,
     *MAX_COST,
     *advanced(
-        Text("CAPACITY", "--capacity", "Capacity", "The weight a centre can serve, or a field."),
+        TextInput(
+            "CAPACITY", "--capacity", "Capacity", "The weight a centre can serve, or a field."
+        ),
         site_field("CAPACITY_FIELD", "--capacity", "Capacity field", "CANDIDATES"),
     ),
 ]
 LOAD = [
-    Text(
+    TextInput(
         "CALLS",
         "--calls",
         "Calls a day",
         "Or the name of a field of timestamps, to replay the demand as a log of calls.",
         required=True,
     ),
-    Text(
+    TextInput(
         "ON_TASK",
         "--on-task",
         "Time on task",
         "From arrival until the vehicle is free again: a mean, as in 50 min, or a field's name.",
         required=True,
     ),
-    Text("VEHICLES", "--vehicles", "Vehicles at each site", "A number, or a field's name.", "1"),
+    TextInput(
+        "VEHICLES", "--vehicles", "Vehicles at each site", "A number, or a field's name.", "1"
+    ),
     *advanced(
-        Text(
+        TextInput(
             "HOURLY", "--hourly", "Call rates by the hour", "24 numbers from midnight, with commas."
         )
     ),
@@ -282,7 +298,7 @@ CLOSING = advanced(
     Field("KEEP", "--keep", "Must stay open", "A true or false field.", parent="EXISTING"),
 )
 METHOD = advanced(
-    Choice(
+    ChoiceInput(
         "METHOD",
         "--method",
         "Method",
@@ -302,9 +318,9 @@ SEARCH = advanced(
     ),
     *SEED,
 )
-TITLE = advanced(Text("TITLE", "--title", "Title", "The heading of the map and report."))
+TITLE = advanced(TextInput("TITLE", "--title", "Title", "The heading of the map and report."))
 AREAS = advanced(
-    Text(
+    TextInput(
         "AREA_COSTS",
         "--areas",
         "Service areas within",

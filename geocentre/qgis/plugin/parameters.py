@@ -41,7 +41,7 @@ def is_blank(value: Any) -> bool:
 
 
 @dataclass
-class Text:
+class TextInput:
     """A line of text, and what all kinds share. The flag of DEMAND is its name."""
 
     name: str
@@ -71,7 +71,7 @@ class Text:
 
 
 @dataclass
-class Number(Text):
+class Number(TextInput):
     """A whole number if `least` is one. The flag takes it divided by `per`."""
 
     least: float = 0
@@ -94,7 +94,7 @@ class Number(Text):
 
 
 @dataclass
-class Choice(Text):
+class ChoiceInput(TextInput):
     """`choices` gives the label of each value. The first is the default; "" gives no flag."""
 
     default: Any = 0
@@ -112,7 +112,7 @@ class Choice(Text):
         return core.QgsProcessingParameterEnum(self.name, self.label, labels, defaultValue=0)
 
 
-class Goal(Choice):
+class GoalInput(ChoiceInput):
     """Some goals take their value from another parameter."""
 
     def values(self, filled: Filled) -> list[str]:
@@ -129,7 +129,7 @@ class Goal(Choice):
 
 
 @dataclass
-class Field(Text):
+class Field(TextInput):
     """A field of the layer `parent`. If its flag takes a number too, it `rivals_numbers`."""
 
     parent: str = "DEMAND"
@@ -167,7 +167,7 @@ class AnsweredBy(Field):
             n for n in ("ANSWERED_FROM", "EXISTING", "SITES") if has(n) and not filled.is_blank(n)
         ]
         if names and given:
-            sites, _ = Layer(given[0], "", "", "").source(filled)
+            sites, _ = LayerInput(given[0], "", "", "").source(filled)
             if sites.fields().lookupField(names[0]) < 0:
                 raise QgsProcessingException(
                     f"“{self.label}” is {names[0]!r}, but “{sites.name()}” has no such field. Add "
@@ -177,7 +177,7 @@ class AnsweredBy(Field):
 
 
 @dataclass
-class Layer(Text):
+class LayerInput(TextInput):
     geometry: Any = PLACES
 
     def values(self, filled: Filled) -> list[str]:
@@ -203,7 +203,7 @@ class Layer(Text):
         return core.QgsProcessingParameterFeatureSource(self.name, self.label, [self.geometry])
 
 
-class Demand(Layer):
+class DemandInput(LayerInput):
     """Shown as required, since it is; but a raster may stand in for it."""
 
     class Definition(core.QgsProcessingParameterFeatureSource):
@@ -217,7 +217,7 @@ class Demand(Layer):
         return self.Definition(self.name, self.label, [PLACES])
 
 
-class Roads(Layer):
+class Roads(LayerInput):
     def values(self, filled: Filled) -> list[str]:
         if filled.is_blank(self.name):
             return []
@@ -239,10 +239,10 @@ class Roads(Layer):
         return core.QgsProcessingParameterFeatureSource(self.name, self.label, [LINES])
 
 
-class Plans(Text):
+class Plans(TextInput):
     """Several layers of sites, each under its name, after the layer `baseline`."""
 
-    baseline = Layer("SITES", "", "Baseline sites", "The plan to compare with.", required=True)
+    baseline = LayerInput("SITES", "", "Baseline sites", "The plan to compare with.", required=True)
 
     def values(self, filled: Filled) -> list[str]:
         others = [(layer, None) for layer in filled.get(Values.parameterAsLayerList, self.name)]
@@ -256,7 +256,7 @@ class Plans(Text):
         return core.QgsProcessingParameterMultipleLayers(self.name, self.label, PLACES)
 
 
-class Raster(Text):
+class Raster(TextInput):
     def values(self, filled: Filled) -> list[str]:
         if filled.is_blank(self.name):
             return []
@@ -270,7 +270,7 @@ class Raster(Text):
         return core.QgsProcessingParameterRasterLayer(self.name, self.label)
 
 
-class File(Text):
+class FileInput(TextInput):
     def values(self, filled: Filled) -> list[str]:
         paths = map(typed_path, super().values(filled))
         return [filled.exports.file(path, path.name) for path in paths]
@@ -279,7 +279,7 @@ class File(Text):
         return core.QgsProcessingParameterFile(self.name, self.label)
 
 
-class Extent(Text):
+class Extent(TextInput):
     def values(self, filled: Filled) -> list[str]:
         if filled.is_blank(self.name):
             return []

@@ -118,7 +118,7 @@ def _checked(command: list[str]) -> list[str]:
     raise UnfitError(f"'{path}' {fault}.")
 
 
-def run(command: list[str], folder: Path, log: Log, dialog: dict[str, Any]) -> None:
+def run(command: list[str], folder: Path, log: ProgramLog, dialog: dict[str, Any]) -> None:
     """Run a command. What it says, worded for the `dialog`, goes to the `log`."""
     variables = {"GEOCENTRE_PROGRESS": "lines", "GEOCENTRE_DIALOG": json.dumps(dialog)}
     answer = folder / "summary.txt"
@@ -133,7 +133,7 @@ def run(command: list[str], folder: Path, log: Log, dialog: dict[str, Any]) -> N
         )
 
 
-class Log:
+class ProgramLog:
     """Turns geocentre's lines, each of which says its kind, into QGIS's log and progress bar."""
 
     def __init__(self, feedback: Any) -> None:

@@ -17,7 +17,7 @@ from .base import Algorithm
 from .exports import Exports
 from .options import ROAD_LAYER
 from .overwriting import protect
-from .parameters import Choice, Filled, Raster, Text
+from .parameters import ChoiceInput, Filled, Raster, TextInput
 
 TAKING_COSTS = ("--standard", "--radius", "--max-cost", "--delay", "--areas")
 # What messages may name, though no parameter gives it.
@@ -29,7 +29,7 @@ OTHER_LABELS = {
 
 
 class Study(Algorithm):
-    options: ClassVar[list[Text]]
+    options: ClassVar[list[TextInput]]
     outputs: ClassVar[results.PlanOutputs | results.TableOutputs] = results.PlanOutputs()
     notes = (
         "Layers are taken with their filters, joins and unsaved edits, and may differ in CRS. A "
@@ -80,7 +80,7 @@ class Study(Algorithm):
         try:
             self._exports.write(folder, context, feedback)
             feedback.setProgressText("Running geocentre")
-            log = program.Log(feedback)
+            log = program.ProgramLog(feedback)
             program.run(command, folder, log, self._dialog)
             figures = json.loads((folder / "figures.json").read_text(encoding="utf-8"))
             log.summarise(results.caveats(figures))
@@ -93,10 +93,10 @@ class Study(Algorithm):
         finally:
             shutil.rmtree(folder, ignore_errors=True)
 
-    def _flags(self, filled: Filled) -> tuple[dict[str, list[str]], dict[str, Text]]:
+    def _flags(self, filled: Filled) -> tuple[dict[str, list[str]], dict[str, TextInput]]:
         """The values of each flag, and the option that gave them."""
         flags: dict[str, list[str]] = {}
-        used: dict[str, Text] = {}
+        used: dict[str, TextInput] = {}
         for option in self.options:
             if option.flag and (values := option.values(filled)):
                 if option.flag in flags:
@@ -109,11 +109,13 @@ class Study(Algorithm):
             raise QgsProcessingException("Give the places to serve: “Demand”, or a raster.")
         return flags, used
 
-    def _described(self, used: list[Text]) -> dict[str, Any]:
+    def _described(self, used: list[TextInput]) -> dict[str, Any]:
         """The terms for geocentre's messages. Where options share a flag, that in use leads."""
         labels = {each.command: each.title for each in Study.__subclasses__()}
         labels.update({option.flag: option.label for option in reversed(used + self.options)})
-        choices = {each.flag: each.choices for each in self.options if isinstance(each, Choice)}
+        choices = {
+            each.flag: each.choices for each in self.options if isinstance(each, ChoiceInput)
+        }
         files = self._exports.layer_names
         return {"labels": {**labels, **OTHER_LABELS}, "choices": choices, "files": files}
 

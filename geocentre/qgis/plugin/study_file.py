@@ -29,7 +29,7 @@ class RunStudyFile(Algorithm):
         self._path = program.typed_path(self.parameterAsFile(parameters, "STUDY", context))
 
     def work(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
-        path, log = self._path.absolute(), program.Log(feedback)
+        path, log = self._path.absolute(), program.ProgramLog(feedback)
         try:
             with tempfile.TemporaryDirectory(prefix="geocentre-") as folder:
                 program.run([*program.find(feedback), "run", str(path)], Path(folder), log, {})

@@ -13,7 +13,7 @@ SECONDS_BETWEEN_CHECKS = 0.02
 
 
 @dataclass(frozen=True)
-class Job(Generic[T]):
+class ProofStep(Generic[T]):
     future: Future[T | None]
     monitor: Monitor
 
@@ -25,7 +25,7 @@ class Prover:
         self.clock = clock
         self._thread = ThreadPoolExecutor(1, thread_name_prefix="geocentre-prover")
         self._monitors: list[Monitor] = []
-        self._bounding: Job[None] | None = None
+        self._bounding: ProofStep[None] | None = None
         self._rows_when_bounded = 0
 
     def __enter__(self) -> Self:
@@ -36,10 +36,12 @@ class Prover:
             monitor.cancelled.set()
         self._thread.shutdown(wait=False, cancel_futures=True)
 
-    def start(self, work: Callable[[Monitor], T]) -> Job[T]:
+    def start(self, work: Callable[[Monitor], T]) -> ProofStep[T]:
         monitor = Monitor(self.clock.remaining)
         self._monitors.append(monitor)
-        return Job(self._thread.submit(lambda: None if monitor.is_over else work(monitor)), monitor)
+        return ProofStep(
+            self._thread.submit(lambda: None if monitor.is_over else work(monitor)), monitor
+        )
 
     def meanwhile(self, n_rows: int, work: Callable[[Monitor], None], growth: float) -> None:
         """Start work on a bound, unless the last is still running or had nearly as many rows."""
@@ -49,7 +51,7 @@ class Prover:
         if self._bounding is None and n_rows > growth * self._rows_when_bounded:
             self._bounding, self._rows_when_bounded = self.start(work), n_rows
 
-    def result(self, job: Job[T]) -> T | None:
+    def result(self, job: ProofStep[T]) -> T | None:
         """Wait for a job, as long as the clock allows."""
         while not wait([job.future], timeout=SECONDS_BETWEEN_CHECKS).done:
             self.clock.check()

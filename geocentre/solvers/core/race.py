@@ -5,7 +5,7 @@ from concurrent.futures import wait
 from typing import NamedTuple, TypeVar
 
 from geocentre.solvers.core.highs import Monitor
-from geocentre.solvers.core.prover import SECONDS_BETWEEN_CHECKS, Job, Prover
+from geocentre.solvers.core.prover import SECONDS_BETWEEN_CHECKS, ProofStep, Prover
 
 T = TypeVar("T")
 
@@ -19,7 +19,9 @@ class Runner(NamedTuple):
     """Whether it has done, or finished with, no more counted work than the proof has so far."""
 
 
-def race(prover: Prover, job: Job[T], runner: Runner, is_plan: Callable[[T], bool]) -> T | None:
+def race(
+    prover: Prover, job: ProofStep[T], runner: Runner, is_plan: Callable[[T], bool]
+) -> T | None:
     """The result of the `job`, or None if the `runner` wins or the job is stopped.
 
     Should both find a plan, the winner is the one that took less counted work, not less time. So

@@ -12,7 +12,7 @@ from numpy.random import Generator
 from geocentre.solvers.core.bisection import Effort
 from geocentre.solvers.core.clock import Clock, OutOfTimeError
 from geocentre.solvers.core.highs import Monitor
-from geocentre.solvers.core.prover import Job, Prover
+from geocentre.solvers.core.prover import ProofStep, Prover
 from geocentre.solvers.core.race import Runner, race
 from geocentre.solvers.core.tolerances import LEAST_GAIN
 from geocentre.solvers.models.maxcover.annealing import Annealing
@@ -218,7 +218,7 @@ class CoverSearch:
             if self.value < value_at_start:
                 on_choice(self.best)
 
-    def _anneal_beside(self, prover: Prover, job: Job[BestCover]) -> None:
+    def _anneal_beside(self, prover: Prover, job: ProofStep[BestCover]) -> None:
         problem, at_start, self._work = self._problem, (self.best, self.value), 0
         enough, root_work = self._enough, ROOT_PASSES * problem.size * len(problem.weights)
 
