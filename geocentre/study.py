@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 from geocentre.errors import collecting_caveats, warn
 from geocentre.goals.fewest import Fewest
 from geocentre.goals.question import Goal, Run
-from geocentre.messages import Message
 from geocentre.metrics.base import Metric
 from geocentre.problem import arguments
 from geocentre.problem.layers import as_layer, has_rows, in_memory
@@ -269,13 +268,18 @@ def _place(
     found = _answer(brief, arguments.check_goal(goal), counts, effort)
     solutions = dict(zip(counts, found, strict=True))
     short = [p for p in counts if solutions[p]._n_new < p and not brief.rules.close]
-    for p in short:
-        placed = format_count(solutions[p]._n_new, "new centre")
-        message = Message(f"Placed {placed}, not {p}: a further one would bring no place closer.")
-        solutions[p] = solutions[p]._with_caveats([message])
-        if p == short[0]:
-            warn(message)
+    if short:
+        warn(_too_few(solutions[short[0]]))
+        told = {
+            plan: plan._with_caveats([_too_few(plan)]) for plan in {solutions[p] for p in short}
+        }
+        solutions |= {p: told[solutions[p]] for p in short}
     return solutions
+
+
+def _too_few(plan: Solution) -> str:
+    placed = format_count(plan._n_new, "new centre")
+    return f"Placed {placed}, and no more: a further one would bring no place closer."
 
 
 def _answer(brief: Brief, goal: Goal, counts: list[int], effort: RunOptions) -> list[Solution]:
@@ -286,4 +290,6 @@ def _answer(brief: Brief, goal: Goal, counts: list[int], effort: RunOptions) -> 
         source = source_of(replace(brief, goal_limits=limits))
         with running_clock(effort.time_limit, effort.progress) as clock, sharing_highs():
             found = source.answer(goal, counts, Run(effort.method, clock, effort.seed))
-    return [solution._with_caveats(caveats) for solution in found]
+    # The counts beyond the last useful one share a plan, which is then described only once.
+    told = {solution: solution._with_caveats(caveats) for solution in set(found)}
+    return [told[solution] for solution in found]

@@ -1,5 +1,6 @@
 import re
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pytest
@@ -48,7 +49,7 @@ def test_results_are_keyed_by_the_callers_labels(index):
 @pytest.mark.parametrize("p", [3, 9])
 @pytest.mark.parametrize("method", METHODS)
 def test_more_centres_than_places_gives_fewer_and_a_warning(p, method):
-    with pytest.warns(gc.GeocentreWarning, match=f"Placed 2 new centres, not {p}:"):
+    with pytest.warns(gc.GeocentreWarning, match="Placed 2 new centres, and no more"):
         plan = gc.solve(on_a_line(0, 0, 7, 7, 7), p, method=method, **PLANE)
     assert sorted(plan.centres.geometry.x) == [0, 7]
     assert (plan.objective, plan.gap, plan.optimal) == (0, 0, True)
@@ -136,3 +137,11 @@ def test_bad_input_names_the_value_and_the_remedy(options, words):
 def test_a_bad_standard_is_refused(radius, share):
     with pytest.raises(gc.InputError, match="must be"):
         gc.cover(on_a_line(0), radius, share=share, **PLANE)
+
+
+def test_a_sweep_far_past_the_last_useful_count_says_so_once():
+    places = gpd.GeoSeries.from_xy([0, 20, 24], [0] * 3)
+    with pytest.warns(gc.GeocentreWarning, match="Placed 3 new centres"):
+        steps = gc.sweep(places, range(1, 1001), metric=gc.Euclidean())
+    assert steps[4] is steps[1000]
+    assert (str(steps).count("Placed"), steps[3].caveats) == (1, ())
