@@ -225,7 +225,7 @@ def _as_words(key: str, value: Any, parameter: click.Parameter) -> Iterator[str]
     if isinstance(value, dict):
         value = [f"{name}={_listed(each)}" for name, each in value.items()]
     for each in value if parameter.multiple and isinstance(value, list) else [value]:
-        yield from [parameter.opts[0]] * isinstance(parameter, click.OptionTable)
+        yield from [parameter.opts[0]] * isinstance(parameter, click.Option)
         yield _listed(each)
 
 
