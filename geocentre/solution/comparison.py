@@ -36,7 +36,7 @@ from geocentre.solution.report.material import Material
 from geocentre.solution.same_calls import on_unseen_calls, unlike_calls
 from geocentre.solution.scenes import coloured, scenes_of
 from geocentre.solution.solution import Solution, json_ready
-from geocentre.solution.summary import basis_of, figures_of, headlines, in_brief
+from geocentre.solution.summary import basis_of, figures_of, headlines, in_brief, quality
 from geocentre.solution.sweep import Sweep
 from geocentre.solution.wards import Wards, read_wards
 from geocentre.units import format_count, format_number
@@ -214,6 +214,7 @@ class Comparison(Mappable):
     def _words(self) -> tuple[str, list[Line]]:
         baseline, *others = self._options
         lines = [Line(baseline.name, in_brief(baseline.outcome, baseline.outcome.service))]
+        lines += _claim_of(baseline.outcome)
         for option in others:
             better, worse = map(format_number, (option.whole.better, option.whole.worse))
             change = f"{option.outcome.terms.whom} better off {better}, worse off {worse}"
@@ -226,6 +227,7 @@ class Comparison(Mappable):
             lines.append(
                 Line(option.name, f"{in_brief(option.outcome, option.outcome.service)}; {change}")
             )
+            lines += _claim_of(option.outcome)
         title = f"Plans compared with {baseline.name}, by {self._accounts[0].measure}"
         return title, [*lines, *basis_of(*self._outcomes), *caveat_lines(self._caveats)]
 
@@ -258,6 +260,13 @@ class Comparison(Mappable):
             }
             caveats += gathered({"": [], **steps})
         return list(dict.fromkeys(caveats))
+
+
+def _claim_of(outcome: Outcome) -> list[Line]:
+    """What a search aimed at and proved, as a line under the option's figures."""
+    if outcome.claim.method in ("evaluate", "simulate"):
+        return []
+    return [Line("", f"the aim is {outcome.question.aim}; {quality(outcome)}")]
 
 
 def _against_baseline(
