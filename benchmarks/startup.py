@@ -4,6 +4,7 @@ import compileall
 import os
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -30,7 +31,7 @@ def readme_runs() -> list[tuple[bool, float]]:
     line = re.search(r"^pip install \. && (.+)$", (PROJECT / "README.md").read_text(), re.MULTILINE)
     command = [sys.executable, "-m", *shlex.split(line[1])]
     with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "data").symlink_to(PROJECT / "data")
+        shutil.copytree(PROJECT / "data", Path(folder, "data"))
         options = {"cwd": folder, "env": os.environ | {"NUMBA_CACHE_DIR": folder}, "check": True}
         runs = [
             timed(lambda: subprocess.run(command, capture_output=True, **options)) for _ in "12"

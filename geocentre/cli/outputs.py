@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -42,6 +43,8 @@ class Outputs:
     is_table: bool
     areas: list[float | str] | None = None
     notes: Sequence[str] = ()
+    base: str = ""
+    """The folder that the paths are relative to, if it is not the user's own."""
     has_calls: bool = False
 
     @property
@@ -105,7 +108,7 @@ class Outputs:
             if self.out is not None:
                 self._write_out(result, self.out)
         for written in filter(None, (self.map, self.plot, self.out)):
-            tell(f"Wrote {written}")
+            tell(f"Wrote {os.path.normpath(Path(self.base, written)) if self.base else written}")
 
     @property
     def _side_files(self) -> dict[str, str]:

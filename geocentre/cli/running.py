@@ -28,7 +28,7 @@ def run_study(text: str, commands: Mapping[str, click.Command]) -> None:
     path = existing_path(text)
     study = StudyFile.read(path, commands)
     with chdir(path.parent):
-        run = StudyRun(study, path.stem)
+        run = StudyRun(study, Path(text))
         with _folder(run.folder):
             run.check()
             run.answer()
@@ -37,9 +37,9 @@ def run_study(text: str, commands: Mapping[str, click.Command]) -> None:
 class StudyRun:
     """Whatever the file gives no path for goes to a folder of results, beside the report."""
 
-    def __init__(self, study: StudyFile, name: str) -> None:
-        self._study = study
-        self.folder = local_path(str(study.top.get("map") or ".")).parent / f"{name}-results"
+    def __init__(self, study: StudyFile, path: Path) -> None:
+        self._study, self._base = study, str(path.parent)
+        self.folder = local_path(str(study.top.get("map") or ".")).parent / f"{path.stem}-results"
         given = study.top.get("out", [])
         outs = list(map(str, given if isinstance(given, list) else [given]))
         tables = [out for out in outs if Path(out).suffix.lower() in TABLE_SUFFIXES]
@@ -52,7 +52,7 @@ class StudyRun:
         self._layers = layers[0] if layers else None
         self._flags = study.comparison(tables[0] if tables else str(self.folder / "table.csv"))
         self._flags["map"] = self._flags["map"] or str(self.folder / "report.html")
-        self._outputs = Outputs(**share_of(Outputs, self._flags), is_table=True)
+        self._outputs = Outputs(**share_of(Outputs, self._flags), is_table=True, base=self._base)
         shelf: dict[Any, Any] = {}
         self._jobs = [(option, self._job(option, shelf)) for option in study.options()]
 
@@ -118,6 +118,7 @@ class StudyRun:
             make: Any = self._study.commands[option.command].callback
             job: Job = make(**flags)
         job.inputs = replace(job.inputs, by=self._flags["by"], shelf=shelf)
+        job.outputs = replace(job.outputs, base=self._base)
         return job
 
     def _out_of(self, option: OptionTable) -> str:

@@ -77,6 +77,8 @@ def test_an_option_that_cannot_be_met_is_told_and_loses_no_other():
     done = run(study(f'{TODAY}[options.Tight]\np = 1\nmax_cost = "1 s"\n[options.One]\np = 1'))
     assert done.exit_code == 3
     assert "“Tight” failed" in done.stderr
+    assert f"Wrote {Path('work/town-results/one.gpkg')}" in done.stderr
+    assert done.stdout.count("proven optimal") == 1
     assert pd.read_csv("work/town-results/table.csv")["plan"].tolist() == ["Today", "One"]
     assert "could not be met" in Path("work/town-results/report.html").read_text(encoding="utf-8")
 
