@@ -13,6 +13,7 @@ from geocentre.calibration import checks, fitting
 from geocentre.calibration.records import Records, read_records
 from geocentre.columns import make_way
 from geocentre.errors import collecting_caveats
+from geocentre.messages import Message, facts
 from geocentre.metrics.base import Binding, Metric
 from geocentre.metrics.calibrated import bind_calibrated
 from geocentre.metrics.fit import Fit, Sample
@@ -163,7 +164,7 @@ class Calibration:
         from geocentre.maps.figures.records import plot_records
 
         notes = [f"{label}: {text}." for label, text in findings(self._fit)]
-        return plot_records(cloud_of(self._fit), [*notes, *self._caveats], ax)
+        return plot_records(cloud_of(self._fit), [*notes, *facts(self._caveats)], ax)
 
     def to_dict(self) -> dict[str, Any]:
         """The figures as JSON-ready values. Times are in seconds."""
@@ -182,7 +183,7 @@ class Calibration:
                 for time, recorded, expected in fit.shares.at_round_times()
             ],
             "sites_that_stand_out": [site._asdict() for site in fit.odd_sites],
-            "caveats": list(map(str, self._caveats)),
+            "caveats": [Message(text).told() for text in self._caveats],
         }
 
     def __repr__(self) -> str:
