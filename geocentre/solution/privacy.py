@@ -74,8 +74,8 @@ def place_name_columns(frame: pd.DataFrame) -> list[Hashable]:
     # Beside an address, these are as likely to be a geocoder's label, or the nature of a call.
     if not any(map(PERSONAL.search, texts.values())):
         found += [column for column, text in texts.items() if text in ("label", "title")]
-    head = frame.head(ROWS_LOOKED_AT)
-    return [column for column in found if not _are_addresses(head[[column]].to_numpy().ravel())]
+    heads = {column: frame[column].head(ROWS_LOOKED_AT).to_numpy().ravel() for column in found}
+    return [column for column, head in heads.items() if not _are_addresses(head)]
 
 
 def shown_column(demand: pd.DataFrame) -> Hashable | None:
