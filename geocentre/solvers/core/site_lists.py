@@ -24,6 +24,15 @@ class Lists(NamedTuple):
     def n_pairs(self) -> int:
         return int((self.ends - self.starts).sum())
 
+    def among(self, sites: Ints, n_sites: int, value: float) -> Sets:
+        """For each row, the positions in `sites` of those that serve it within `value`."""
+        position = np.full(n_sites, -1, np.int32)
+        position[sites] = np.arange(len(sites))
+        first = np.zeros(len(self.starts) + 1, np.int32)
+        members = np.empty(min(self.n_pairs, len(self.starts) * len(sites)) + 1, np.int32)
+        _select_among(*self, value, position, first, members)
+        return Sets(first, members[: first[-1]], len(sites))
+
 
 class ListStore:
     """Lists laid end to end. It only ever adds, so another thread may read what it has."""
@@ -112,6 +121,26 @@ def _select(
         for at in range(np.uint64(starts[row]), np.uint64(ends[row])):
             out[np.uint64(count)] = sites[at]
             count += values[at] <= value
+        first[row + 1] = count
+
+
+@kernel
+def _select_among(
+    starts: Ints,
+    ends: Ints,
+    sites: Int32s,
+    values: Floats,
+    value: float,
+    position: Int32s,
+    first: Int32s,
+    out: Int32s,
+) -> None:
+    """Like `_select`, but write each site's `position`, and pass over those that have none."""
+    count = 0
+    for row in range(len(starts)):
+        for at in range(np.uint64(starts[row]), np.uint64(ends[row])):
+            out[np.uint64(count)] = one = position[np.uint32(sites[at])]
+            count += (one >= 0) & (values[at] <= value)
         first[row + 1] = count
 
 

@@ -14,10 +14,10 @@ from numpy.typing import NDArray
 from geocentre.solvers.core.clock import Clock
 from geocentre.solvers.core.highs import Monitor
 from geocentre.solvers.core.prover import Prover
-from geocentre.solvers.core.reach import Reach
+from geocentre.solvers.core.reach import ListedReach, Reach
 from geocentre.solvers.core.task import NO_ROWS, Bound, Plan, Task
 from geocentre.solvers.models.setcover import programmes
-from geocentre.solvers.models.setcover.decision import decide
+from geocentre.solvers.models.setcover.decision import decide, search_briefly
 from geocentre.solvers.models.setcover.problem import SetCover
 from geocentre.solvers.models.setcover.programmes import CountBound
 from geocentre.space import ROUNDING, Ints
@@ -26,6 +26,8 @@ from geocentre.space import ROUNDING, Ints
 MAX_ROUNDS, MAX_NEW_ROWS = 20, 1_000
 # From this round on, failed rows are also drawn at random: so many draws for each failed cluster.
 SLOW_ROUND, DRAWS_FOR_A_CLUSTER = 2, 10
+# A problem of this many entries is slow to reduce, so its sites are kept for the next rounds.
+WORTH_A_SHORTLIST = 50_000
 
 
 class TrialResult(Enum):
@@ -93,6 +95,7 @@ class RowGeneration:
         self._random = np.random.default_rng(seed)
         self._centres: dict[bytes, int] = {}
         self._unfinished: Plan | None = None
+        self._shortlist: Ints | None = None
 
     def attempt(self, p: int, value: float, near: Plan, insist: bool) -> TrialResult:
         """Look, starting `near` a plan, for p centres within `value`; to the end if `insist`."""
@@ -135,7 +138,10 @@ class RowGeneration:
     ) -> Ints | TrialResult:
         if len(self.active.needing_a_centre(value)) == 0:
             return np.empty(0, np.int64)
+        if (sites := self._cover_from_shortlist(p, value, near)) is not None:
+            return sites
         rows, options, problem = self.active.pose(value)
+        self._shortlist = options if problem.size > WORTH_A_SHORTLIST else None
         frozen = self.active.frozen()
 
         def report(bound: CountBound) -> None:
@@ -151,6 +157,18 @@ class RowGeneration:
         return np.array(
             [self.active.reach.site_of(option) for option in options[np.unique(outcome)]]
         )
+
+    def _cover_from_shortlist(self, p: int, value: float, near: Plan) -> Ints | None:
+        """Look only among the sites of the last problem that was reduced, and those `near`."""
+        reach, task = self.active.reach, self._task
+        if self._shortlist is None or not isinstance(reach, ListedReach) or p == 0:
+            return None
+        rows, sites = self.active.needing_a_centre(value), np.union1d(self._shortlist, near.sites)
+        sets_of = reach.lists_of(rows).among(sites, task.space.sites.n_candidates, value)
+        problem = SetCover(sets_of.transposed(), sets_of, sites, rows, task.limits)
+        groups = self._groups(near, rows, p)
+        chosen = search_briefly(problem, p, groups, self._random, self._clock.check)
+        return None if chosen is None else sites[np.unique(chosen)]
 
     def _groups(self, near: Plan, rows: Ints, p: int) -> Ints:
         """Number the rows by their centre in a plan, keeping its p largest clusters."""

@@ -19,6 +19,7 @@ from geocentre.space import Ints
 # How long the tabu search runs before and after the LP, in passes over the problem. It gets at
 # least the work of a call to HiGHS, and at most that of a second or two.
 PASSES_BEFORE_LP, PASSES_AFTER_LP = 30, 1_500
+BRIEF_PASSES = 100
 LEAST_WORK, MOST_WORK = 100_000, 500_000_000
 ROWS_FOR_A_STEP = 8  # A pass allows a step for so many rows, and each step looks at all p sets.
 # In the race, HiGHS's root counts as this many passes over entries × rows, and as so many nodes.
@@ -56,6 +57,16 @@ def decide(
     if not insist and problem.limits.local_search:
         return None
     return _race(problem, p, search, prover, on_bound)
+
+
+def search_briefly(
+    problem: SetCover, p: int, groups: Ints, random: Generator, check: Callable[[], None]
+) -> Ints | None:
+    """A cover of at most p sets, if one comes easily. Failure proves nothing."""
+    if len(problem.rows_in_no_set):
+        return None
+    search = TabuSearch(problem, p, groups, int(random.integers(1, MODULUS)))
+    return search.chosen if search.run(BRIEF_PASSES * problem.size, check) else None
 
 
 def _race(
